@@ -53,6 +53,9 @@ pub struct Capture {
     /// The folder for the scene [default: capture-1, or the next free number]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+    /// Where to look for the program's shader files, so that the scene can name them. It may be repeated
+    #[arg(long = "source", value_name = "DIR", default_value = ".")]
+    sources: Vec<PathBuf>,
     /// Fail on any warning or error, or if the scene's picture is not the program's
     #[arg(long)]
     strict: bool,
@@ -119,6 +122,14 @@ impl Capture {
                 .help("choose another folder, or remove that one")
                 .into());
         }
+        if let Some(missing) = self.sources.iter().find(|folder| !folder.is_dir()) {
+            return Err(Diagnostic::error(
+                Code::Usage,
+                format!("`{}` is not a folder", missing.display()),
+            )
+            .help("give `--source` the folder that holds the shaders")
+            .into());
+        }
         let plan = self.plan();
         let mut running = Running::start(&self.command, plan, self.json)?;
         if plan.trigger == Trigger::Key {
@@ -141,7 +152,7 @@ impl Capture {
             .file_name()
             .unwrap_or_default()
             .to_string_lossy();
-        capture::save(frame, &program, &folder, &mut headless)?;
+        let saved = capture::save(frame, &program, &self.sources, &folder, &mut headless)?;
 
         let scene = folder.join(SCENE_NAME);
         let mut findings = Report::default();
@@ -162,9 +173,7 @@ impl Capture {
         if let Some((session, _)) = drawn {
             check::check_frame(session, &mut findings);
         }
-        let mut report = Report::default();
-        report.extend(frame.shortcomings(difference));
-        report.extend(findings);
+        let report = saved.report(difference, findings);
 
         console::show(&report, Severity::Warning);
         if self.json {

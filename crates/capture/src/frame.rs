@@ -1,5 +1,7 @@
 //! One captured frame, as plain data. `read` builds it, and `write` turns it into a scene.
 
+use crate::mistake::Mistake;
+use crate::site::Site;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -10,6 +12,7 @@ use gl_types::{
     TextureStorage, Topology,
 };
 use image::RgbImage;
+use la_arena::ArenaMap;
 use la_arena::{Arena, Idx};
 
 pub type BufferId = Idx<Buffer>;
@@ -33,6 +36,9 @@ pub struct Frame {
     pub(crate) textures: Arena<Texture>,
     pub(crate) framebuffers: Arena<Framebuffer>,
     pub(crate) programs: Arena<Program>,
+    pub(crate) mistakes: Vec<Mistake>,
+    /// Where the program first draws patches with each program.
+    pub(crate) patch_sites: ArenaMap<ProgramId, Option<Site>>,
     /// What the scene certainly lacks.
     pub(crate) omissions: Vec<NotCaptured>,
     /// What the scene lacks, but the picture may not depend on. These are reported only if the pictures differ.
@@ -40,6 +46,15 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Returns the bindings of each draw and dispatch.
+    pub(crate) fn bindings(&self) -> impl Iterator<Item = &Bindings> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Draw(draw) => Some(&draw.setup.bindings),
+            Step::Dispatch { bindings, .. } => Some(bindings),
+            _ => None,
+        })
+    }
+
     pub(crate) fn draws(&self) -> impl Iterator<Item = &Draw> {
         self.steps.iter().filter_map(|step| match step {
             Step::Draw(draw) => Some(&**draw),
@@ -107,6 +122,8 @@ pub struct Program {
     pub shaders: Vec<Shader>,
     /// The fragment outputs that have no `layout(location)`.
     pub outputs: Vec<Output>,
+    /// The variables of each product in the stages before the rasteriser, in the order written: `projection * view * point`.
+    pub products: Vec<Vec<String>>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -182,6 +199,8 @@ pub struct Block {
     pub declared_binding: Option<u32>,
     pub buffer: BufferId,
     pub range: Range<usize>,
+    /// The members that the shaders use, for a uniform block that is small and that no step writes.
+    pub members: Option<Vec<Uniform>>,
 }
 
 #[derive(Clone)]

@@ -9,12 +9,16 @@ use diagnostics::{Code, Diagnostic, Report, Result};
 use image::RgbImage;
 use session::{Headless, Request};
 
+use crate::camera::Cameras;
 use crate::frame::{Contents, Frame, TextureId};
+use crate::mistake::Mistake;
+use crate::own_files;
+use crate::saved::Saved;
 use crate::scratch::Scratch;
 use crate::write::{self, Folder, Rewrites, Written};
 
 pub const SCENE_NAME: &str = "frame.glib";
-const PICTURE_NAME: &str = "program.png";
+pub const PICTURE_NAME: &str = "program.png";
 
 /// The most by which a channel may differ, in levels of 255, for a pixel to count as the same.
 const TOLERANCE: u8 = 3;
@@ -53,20 +57,6 @@ impl Difference {
     }
 }
 
-impl Frame {
-    /// Returns what the scene lacks. What may not matter is included only if the pictures differ.
-    pub fn shortcomings(&self, difference: Difference) -> Vec<Diagnostic> {
-        let doubts = self.doubts.iter().filter(|_| !difference.matches());
-        let mut all: Vec<NotCaptured> = self.omissions.iter().chain(doubts).cloned().collect();
-        if all.is_empty() && !difference.matches() {
-            all.push(NotCaptured::PicturesDiffer {
-                pixels: difference.pixels,
-            });
-        }
-        all.into_iter().map(Diagnostic::from).collect()
-    }
-}
-
 /// Writes versions of one frame's scene to a temporary folder, and draws them.
 struct Trials<'a> {
     frame: &'a Frame,
@@ -79,8 +69,14 @@ struct Trials<'a> {
 }
 
 impl Trials<'_> {
-    fn write(&mut self, rewrites: &Rewrites) -> Written {
-        write::scene(self.frame, self.program_name, rewrites, &mut self.folder)
+    fn write(&mut self, rewrites: &Rewrites, destination: Option<&Path>) -> Written {
+        write::scene(
+            self.frame,
+            self.program_name,
+            rewrites,
+            &mut self.folder,
+            destination,
+        )
     }
 
     fn put_on_disk(&mut self, written: &Written) -> std::io::Result<PathBuf> {
@@ -99,7 +95,7 @@ impl Trials<'_> {
 
     /// Draws a version. Returns `None` if that fails for any reason.
     fn draw(&mut self, rewrites: &Rewrites) -> Option<RgbImage> {
-        let written = self.write(rewrites);
+        let written = self.write(rewrites, None);
         let scene = self.put_on_disk(&written).ok()?;
         let session = self
             .headless
@@ -110,6 +106,107 @@ impl Trials<'_> {
 
     fn difference(&mut self, rewrites: &Rewrites) -> Difference {
         Difference::between(&self.frame.picture, self.draw(rewrites).as_ref())
+    }
+
+    /// Takes the first of some versions that matches the program's picture, or is no further from it than the plain one.
+    /// Returns whether there was one.
+    fn adopt(
+        &mut self,
+        rewrites: &mut Rewrites,
+        plain: Difference,
+        versions: impl IntoIterator<Item = Rewrites>,
+    ) -> bool {
+        let is_as_good = |difference: Difference| {
+            difference.matches() || difference.pixels <= plain.pixels + plain.pixels / 100
+        };
+        versions
+            .into_iter()
+            .find(|version| is_as_good(self.difference(version)))
+            .map(|version| *rewrites = version)
+            .is_some()
+    }
+
+    /// Makes the scene as easy to work with as its picture allows. Returns a note for each rewrite that had to be given up.
+    fn rewrite(&mut self, rewrites: &mut Rewrites, source_folders: &[PathBuf]) -> Vec<NotCaptured> {
+        let plain = self.difference(rewrites);
+        if plain.pixels == plain.all_pixels {
+            return Vec::new();
+        }
+        let mut failures = Vec::new();
+        let has_blocks = self
+            .frame
+            .bindings()
+            .flat_map(|bindings| &bindings.blocks)
+            .any(|block| block.members.is_some());
+        if has_blocks
+            && !self.adopt(
+                rewrites,
+                plain,
+                [Rewrites {
+                    decodes_blocks: true,
+                    ..rewrites.clone()
+                }],
+            )
+        {
+            failures.push("the bytes of its uniform blocks");
+        }
+
+        let own_files = own_files::find(self.frame, source_folders);
+        if !own_files.is_empty()
+            && !self.adopt(
+                rewrites,
+                plain,
+                [Rewrites {
+                    own_files,
+                    ..rewrites.clone()
+                }],
+            )
+        {
+            failures.push("copies of the shaders' texts");
+        }
+
+        if let Some(cameras) = Cameras::find(self.frame) {
+            let only_main = (cameras.all.len() > 1).then(|| cameras.only_main());
+            let versions: Vec<Rewrites> = [Some(cameras), only_main]
+                .into_iter()
+                .filter(Option::is_some)
+                .map(|cameras| Rewrites {
+                    cameras,
+                    ..rewrites.clone()
+                })
+                .collect();
+            if !self.adopt(rewrites, plain, versions) {
+                failures.push("the numbers of its camera");
+            }
+        }
+        failures
+            .into_iter()
+            .map(|what| NotCaptured::NotRewritten { what })
+            .collect()
+    }
+
+    /// Returns the frame's mistakes, without the suspicions that the picture does not bear out.
+    fn confirmed_mistakes(&mut self, rewrites: &Rewrites) -> Vec<Mistake> {
+        const MAX_EXPERIMENTS: usize = 40;
+
+        let (mut suspected, mut mistakes): (Vec<Mistake>, Vec<Mistake>) = self
+            .frame
+            .mistakes
+            .iter()
+            .cloned()
+            .partition(|mistake| mistake.experiment.is_some());
+        suspected.sort_by_key(|mistake| Diagnostic::from(mistake.facts.clone()).severity());
+        suspected.truncate(MAX_EXPERIMENTS);
+        if let Some(usual) = suspected.first().and_then(|_| self.draw(rewrites)) {
+            mistakes.extend(suspected.into_iter().filter(|mistake| {
+                self.draw(&Rewrites {
+                    experiment: mistake.experiment.clone(),
+                    ..rewrites.clone()
+                })
+                .is_none_or(|changed| changed != usual)
+            }));
+        }
+        mistakes
     }
 
     /// Starts each render target empty, unless the picture needs what the frame before left in it.
@@ -138,6 +235,7 @@ impl Trials<'_> {
             };
             let tried = Rewrites {
                 emptied: [&rewrites.emptied, group].concat(),
+                ..rewrites.clone()
             };
             if self.difference(&tried).pixels <= plain.pixels {
                 *rewrites = tried;
@@ -148,13 +246,15 @@ impl Trials<'_> {
     }
 }
 
-/// Writes a frame's scene, its files and the program's picture into a folder, all or none.
+/// Writes a frame's scene, its files and the program's picture into `folder`, all or none. The user's own shader files are
+/// looked for under `source_folders`.
 pub fn save(
     frame: &Frame,
     program_name: &str,
+    source_folders: &[PathBuf],
     folder: &Path,
     headless: &mut Headless,
-) -> Result<()> {
+) -> Result<Saved> {
     let cannot_write = |error: std::io::Error| {
         Diagnostic::error(
             Code::CannotWrite,
@@ -174,7 +274,10 @@ pub fn save(
     let mut rewrites = Rewrites::default();
     trials.empty_targets(&mut rewrites);
 
-    let written = trials.write(&rewrites);
+    let notes = trials.rewrite(&mut rewrites, source_folders);
+    let mistakes = trials.confirmed_mistakes(&rewrites);
+
+    let written = trials.write(&rewrites, Some(folder));
     let picture = texture::picture::encode_png(&frame.picture, Default::default(), &[])
         .map_err(cannot_write)?;
     let own = written
@@ -195,5 +298,15 @@ pub fn save(
         )
         .help("choose another folder with `-o`"));
     }
-    files::write_all(all)
+    files::write_all(all)?;
+    let patch_sites = frame.patch_sites.iter().filter_map(|(program, site)| {
+        Some((written.programs.get(&program)?.clone(), site.clone()?))
+    });
+    Ok(Saved {
+        mistakes,
+        notes,
+        omissions: frame.omissions.clone(),
+        doubts: frame.doubts.clone(),
+        patch_sites: patch_sites.collect(),
+    })
 }

@@ -99,6 +99,16 @@ codes! {
         WrongWinding = "wrong-winding",
         MatrixTwice = "matrix-twice",
         NotCaptured = "not-captured",
+        NotPatches = "not-patches",
+        StageNotLinked = "stage-not-linked",
+        WrongProgram = "wrong-program",
+        IncompleteTexture = "incomplete-texture",
+        AttributeType = "attribute-type",
+        BufferOverrun = "buffer-overrun",
+        BlockLayout = "block-layout",
+        StaleDepth = "stale-depth",
+        MissingMemoryBarrier = "missing-memory-barrier",
+        GlError = "gl-error",
     }
     Note {
         LevelClamped = "level-clamped",
@@ -122,6 +132,7 @@ codes! {
         NoTexCoords = "no-texcoords",
         CasterCulled = "caster-culled",
         CasterLevels = "caster-levels",
+        NotRewritten = "not-rewritten",
     }
 }
 

@@ -30,6 +30,10 @@ pub enum Context {
     GuessedScene,
     /// The finding appears only with these command-line flags, which are quoted for a shell.
     WithFlags(String),
+    /// The finding is about a program's call that has no source line. This names the function or the library that made it.
+    CalledFrom(String),
+    /// The finding is in a captured scene, so its help must name an OpenGL call. The text says where the program draws.
+    Captured { draw_site: Option<String> },
 }
 
 impl Context {
@@ -39,9 +43,12 @@ impl Context {
             Self::NotInspected => Code::NotInspected,
             Self::AvoidedBy(_) => Code::NotPortable,
             Self::GuessedScene => Code::Guessed,
-            Self::InFile(_) | Self::EmptyFrame | Self::LostDraw { .. } | Self::WithFlags(_) => {
-                inner
-            }
+            Self::InFile(_)
+            | Self::EmptyFrame
+            | Self::LostDraw { .. }
+            | Self::WithFlags(_)
+            | Self::CalledFrom(_)
+            | Self::Captured { .. } => inner,
         }
     }
 
@@ -53,6 +60,29 @@ impl Context {
             Self::EmptyFrame => format!("the frame is empty: {message}"),
             Self::LostDraw { line } => format!("the draw on line {line} shows nothing: {message}"),
             Self::NotInspected => message,
+            Self::CalledFrom(caller) => format!("{message} (called from {caller})"),
+            Self::Captured { draw_site } => {
+                let site = draw_site
+                    .as_ref()
+                    .map(|site| format!(" at {site}"))
+                    .unwrap_or_default();
+                return match inner {
+                    Code::PatchIndex => Words::new(
+                        message,
+                        format!(
+                            "correct the index; or the size, with `glPatchParameteri(GL_PATCH_VERTICES, n)` before the draw{site}, or with the control shader's `layout(vertices = …)`"
+                        ),
+                    ),
+                    Code::PatchLeftover => Words::new(
+                        message,
+                        format!(
+                            "correct the count, or call `glPatchParameteri(GL_PATCH_VERTICES, n)` before the draw{site}"
+                        ),
+                    ),
+                    Code::UnsetBuffer => Words::new(message, "bind one with `glBindBufferBase`"),
+                    _ => Words { message, help },
+                };
+            }
             Self::GuessedScene => format!("with the guessed scene, {message} ({})", inner.name()),
             Self::WithFlags(flags) => format!("{message} (with {flags})"),
             Self::AvoidedBy(Fallback::Syntax420) => {

@@ -146,6 +146,8 @@ wire_enum! {
 4 = Check,
 /// It stops before the call, and then checks it.
 5 = StopAround,
+/// As `Check` if the call raises an error, and else as `Notice`.
+6 = CheckQuietly,
     }
 }
 
@@ -235,6 +237,19 @@ wire_enum! {
         2 = ReadString { address: u64 },
         /// The program goes on, in this phase. If `arguments` is not empty, it replaces those of the stopped call.
         3 = Resume { phase: u8, arguments: Vec<u64> },
+        /// The reply is the `Caller` of the stopped call.
+        4 = Caller,
+    }
+}
+
+wire_struct! {
+    /// The place in the program from which a call was made.
+    #[derive(Default)]
+    pub struct Caller {
+        /// The path of the executable or the library. It is empty if the place is unknown.
+        pub module: Bytes,
+        /// The address to which the call returns, from where that module was loaded.
+        pub offset: u64,
     }
 }
 

@@ -34,6 +34,18 @@ impl ProgramFiles {
                 .preludes
                 .push(Prelude { stage: None, path });
         }
+        for (stage, name) in Stage::ALL.into_iter().zip(&program.stage_preludes) {
+            let path = name
+                .as_ref()
+                .and_then(|name| report.recover(read(name, files)));
+            found
+                .source_options
+                .preludes
+                .extend(path.map(|path| Prelude {
+                    stage: Some(stage),
+                    path,
+                }));
+        }
         for name in &program.include_folders {
             found
                 .source_options

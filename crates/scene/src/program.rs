@@ -28,6 +28,8 @@ pub struct Program {
     pub listed: ShaderList,
     /// A file whose text is inserted in every stage, after the `#version`.
     pub prelude: Option<FileName>,
+    /// The file that follows the prelude in each stage, indexed by `Stage`.
+    pub stage_preludes: [Option<FileName>; Stage::COUNT],
     pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
     /// The members that earlier `UniformBlock` lines set, named `Block.member`. `bindings` override them.
@@ -61,6 +63,7 @@ impl Program {
             .flatten()
             .chain(&self.listed.files)
             .chain(&self.prelude)
+            .chain(self.stage_preludes.iter().flatten())
     }
 
     /// Returns the last binding of `name` on the `Program` line.

@@ -5,10 +5,12 @@ use std::rc::Rc;
 
 use recorder::constants::*;
 use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::lists::{Compiling, List};
 use super::observed::Observed;
 use super::sources::Sources;
+use crate::mistake::Mistake;
 use crate::remote::{Gl, Out, call};
 
 /// The objects that some contexts share, as far as tesslab must remember them.
@@ -20,6 +22,14 @@ pub struct ShareGroup {
     pub lists: FxHashMap<u32, Rc<List>>,
     /// For each texture view, the texture that owns its storage.
     pub views: FxHashMap<u32, u32>,
+    /// The mistakes in calls that came before the captured frame, and whose effects last.
+    pub mistakes: Vec<Mistake>,
+    /// Whether the program has other ways of learning a location than `glGetUniformLocation`.
+    pub has_other_lookups: bool,
+    /// Whether some uniform has been set without tesslab knowing in which program.
+    pub has_unseen_uniform_calls: bool,
+    /// The generic attributes that have been given a current value.
+    pub constant_attributes: FxHashSet<u32>,
 }
 
 impl ShareGroup {
@@ -95,6 +105,8 @@ pub struct Context {
     pub group: Rc<RefCell<ShareGroup>>,
     pub surface: Option<Surface>,
     pub compiling: Option<Compiling>,
+    /// The current program, as far as the watched calls tell.
+    pub program: u32,
     pub has_drawn: bool,
     pub has_ended_a_frame: bool,
     api: Option<Api>,
@@ -118,6 +130,12 @@ pub struct Contexts {
 impl Contexts {
     pub fn current(&self, thread: u32) -> Option<SharedContext> {
         self.by_thread.get(&thread).cloned()
+    }
+
+    pub fn groups(&self) -> impl Iterator<Item = Rc<RefCell<ShareGroup>>> {
+        self.by_handle
+            .values()
+            .filter_map(|context| Some(context.try_borrow().ok()?.group.clone()))
     }
 
     pub fn is_any_compiling(&self) -> bool {

@@ -83,6 +83,7 @@ impl Compiling {
         let commands = match (Role::of(call.function), gl) {
             (
                 Role::Query
+                | Role::LookUpUniform
                 | Role::WriteBuffer
                 | Role::Delete
                 | Role::PushGroup

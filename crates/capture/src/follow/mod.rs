@@ -1,11 +1,13 @@
 //! Follows one process: its contexts, its frames, and the sources and display lists that must be kept until one is taken.
 
+mod builds;
 pub mod contexts;
 pub mod lists;
 pub mod observed;
 pub mod roles;
 mod schedule;
 pub mod sources;
+pub mod uniform_calls;
 
 use std::rc::Rc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -161,6 +163,8 @@ impl Follower<'_> {
                     .borrow_mut()
                     .sources
                     .after_link(gl, call, result as u32);
+                self.is_learning = true;
+                context.program = gl.uint(CURRENT_PROGRAM);
                 if linked.is_some_and(|linked| {
                     linked
                         .shaders
@@ -180,6 +184,7 @@ impl Follower<'_> {
                 .borrow_mut()
                 .sources
                 .delete(call.uint("shader|program|obj")),
+            (Role::ListResources, ..) => group.borrow_mut().has_other_lookups = true,
             (Role::TextureView, ..) => group
                 .borrow_mut()
                 .add_view(call.uint("texture"), call.uint("origtexture")),
@@ -197,6 +202,7 @@ impl Follower<'_> {
                 if let Some(compiling) = context.compiling.as_mut().filter(|_| !is_second_stop) {
                     compiling.add(gl, call);
                 }
+                group.borrow_mut().has_unseen_uniform_calls |= role == Role::Uniform;
             }
 
             (Role::Swap | Role::Flush | Role::ReadBack, Moment::Before, Some(gl)) => {
@@ -204,7 +210,8 @@ impl Follower<'_> {
                     self.end_frame(gl, context, call);
                 }
             }
-            (_, _, gl) => {
+            (_, _, mut gl) => {
+                self.learn(gl.as_deref_mut(), context, call, moment);
                 context.has_drawn |= role.draws();
                 if role.draws()
                     && call.try_uint("mode") == Some(PATCHES)
@@ -218,6 +225,55 @@ impl Follower<'_> {
             }
         }
         Vec::new()
+    }
+
+    /// Takes account of what a call says about uniforms and attributes.
+    fn learn(
+        &mut self,
+        mut gl: Option<&mut Gl<'_>>,
+        context: &mut Context,
+        call: &Observed,
+        moment: Moment,
+    ) {
+        let (result, error) = match moment {
+            Moment::After { result, error } => (result, error),
+            _ => (0, 0),
+        };
+        let mut group = context.group.borrow_mut();
+        match Role::of(call.function) {
+            Role::UseProgram => {
+                group.sources.builds.note_use(call.uint("program"));
+                if error == 0 && call.position("pipeline").is_none() {
+                    context.program = call.uint("program");
+                }
+            }
+            Role::LookUpUniform => gl
+                .into_iter()
+                .for_each(|gl| uniform_calls::after_lookup(gl, &group, call, result as i32)),
+            Role::Uniform => {
+                if let Some(gl) = &mut gl {
+                    context.program = gl.uint(CURRENT_PROGRAM);
+                }
+                match (
+                    uniform_calls::after_set(gl, &mut group, call, context.program, error),
+                    &mut self.recording,
+                ) {
+                    (Some(mistake), Some(recording)) => recording.add_mistake(mistake),
+                    (Some(mistake), None) => mistake.add_to(&mut group.mistakes),
+                    (None, _) => {}
+                }
+            }
+            Role::Attribute(attribute) if attribute.is_generic() => {
+                group.constant_attributes.insert(call.uint("index"));
+            }
+            role if role.draws() || role == Role::Dispatch => {
+                if let Some(linked) = group.sources.of_program(context.program) {
+                    let mut history = linked.history.borrow_mut();
+                    history.is_seen_to_first_draw |= !history.has_gap;
+                }
+            }
+            _ => {}
+        }
     }
 
     /// In a captured frame, a list is never run while it is compiled, since tesslab could not then read the state.
@@ -303,6 +359,7 @@ impl Follower<'_> {
             // What came before it stays part of the frame, as another context may have drawn.
             return;
         }
+        let was_recording = self.recording.is_some();
         if let Some(mut recording) = self.recording.take() {
             recording.flush_vertices();
             let draws_patches = recording
@@ -314,10 +371,19 @@ impl Follower<'_> {
             }
             self.speculative_frames = self.speculative_frames.saturating_sub(1);
         }
-        self.is_learning = false;
+        let was_watched = std::mem::take(&mut self.is_learning) || was_recording;
         self.frame += 1;
         self.schedule.frames.fetch_max(self.frame, SeqCst);
         self.begin_frame();
+        if was_watched && self.recording.is_none() {
+            for group in self.contexts.groups().chain([context.group.clone()]) {
+                group
+                    .borrow()
+                    .sources
+                    .programs()
+                    .for_each(|(_, linked)| linked.history.borrow_mut().has_gap = true);
+            }
+        }
     }
 
     fn begin_frame(&mut self) {

@@ -10,7 +10,8 @@ use crate::read::AttributeCall;
 /// How closely a process is being watched.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
-    /// As `Waiting`, but draws are noticed too. It lasts until the end of the frame in which a context is made.
+    /// As `Waiting`, but draws and uniforms are noticed too. It lasts until the end of a frame in which a context is made or a
+    /// program is linked.
     Learning,
     Waiting,
     /// Every call matters: a frame is being captured, or a display list compiled.
@@ -33,6 +34,10 @@ pub enum Role {
     GetProgramBinary,
     ProgramBinary,
     TextureView,
+    UseProgram,
+    LookUpUniform,
+    /// It may tell the program the locations of uniforms.
+    ListResources,
 
     NewList,
     EndList,
@@ -65,6 +70,7 @@ pub enum Role {
     BeginFeedback,
     BeginConditionalRender,
     EndConditionalRender,
+    MemoryBarrier,
     PushGroup,
     PopGroup,
 
@@ -100,6 +106,13 @@ const ROLES: &[(Role, &str)] = &[
     (Role::GetProgramBinary, "glGetProgramBinary"),
     (Role::ProgramBinary, "glProgramBinary"),
     (Role::TextureView, "glTextureView"),
+    (Role::UseProgram, "glUseProgram glUseProgramStages"),
+    (Role::LookUpUniform, "glGetUniformLocation"),
+    (
+        Role::ListResources,
+        "glGetProgramResourceiv glGetProgramResourceLocation",
+    ),
+    (Role::MemoryBarrier, "glMemoryBarrier*"),
     (Role::NewList, "glNewList"),
     (Role::EndList, "glEndList"),
     (Role::DeleteLists, "glDeleteLists"),
@@ -236,12 +249,19 @@ impl Role {
                 | Self::CreatePbuffer
                 | Self::DeleteShaderOrProgram
                 | Self::DeleteLists
-                | Self::TextureView,
+                | Self::TextureView
+                | Self::ListResources,
                 _,
             ) => Watch::Notice,
             (Self::ReadBack, _) if ends_at_read => Watch::StopAround,
 
             (_, Phase::Learning) if self.draws() => Watch::Notice,
+            (Self::Dispatch, Phase::Learning) => Watch::Notice,
+            (Self::Attribute(attribute), Phase::Learning) if attribute.is_generic() => {
+                Watch::Notice
+            }
+            (Self::Uniform | Self::UseProgram, Phase::Learning) => Watch::CheckQuietly,
+            (Self::LookUpUniform, Phase::Learning) => Watch::StopAfter,
             (_, Phase::Learning | Phase::Waiting) => Watch::Ignore,
 
             // These may stand between `glBegin` and `glEnd`, where `glGetError` itself is an error.

@@ -1,5 +1,6 @@
 //! Keeps each program's sources as they were at its link. Afterwards, its shaders may be changed, detached or deleted.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use gl_types::Stage;
@@ -7,7 +8,9 @@ use recorder::constants::*;
 use recorder::functions::{glGetProgramiv, glGetShaderiv};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::builds::Builds;
 use super::observed::Observed;
+use super::uniform_calls::UniformHistory;
 use crate::frame::Shader;
 use crate::remote::{Gl, Out, call};
 
@@ -33,10 +36,27 @@ fn stage_of(shader_type: u32) -> Option<Stage> {
 /// The shader objects of one successful link.
 pub struct Linked {
     pub shaders: Vec<Shader>,
+    /// The names that those objects had.
+    names: Vec<u32>,
+    pub history: RefCell<UniformHistory>,
+}
+
+impl Linked {
+    /// Whether a word stands anywhere in the sources, even in a branch that the preprocessor drops.
+    pub fn has_word(&self, word: &str) -> bool {
+        let is_separator = |byte: &u8| !byte.is_ascii_alphanumeric() && *byte != b'_';
+        self.shaders.iter().any(|shader| {
+            shader
+                .text
+                .split(is_separator)
+                .any(|own| own == word.as_bytes())
+        })
+    }
 }
 
 #[derive(Default)]
 pub struct Sources {
+    pub builds: Builds,
     shaders: FxHashMap<u32, Shader>,
     programs: FxHashMap<u32, Rc<Linked>>,
     /// The programs whose binaries the process has asked for, by the hashes of those.
@@ -71,10 +91,22 @@ impl Sources {
         self.programs.get(&program).cloned()
     }
 
+    pub fn programs(&self) -> impl Iterator<Item = (u32, &Linked)> {
+        self.programs
+            .iter()
+            .map(|(&name, linked)| (name, &**linked))
+    }
+
     pub fn after_compile(&mut self, gl: &mut Gl<'_>, shader: u32) {
         self.forget_deleted(gl);
         match read_shader(gl, shader) {
-            Some(compiled) => self.shaders.insert(shader, compiled),
+            Some(compiled) => {
+                let is_in_use = self.programs.values().any(|linked| {
+                    linked.names.contains(&shader) || linked.shaders.contains(&compiled)
+                });
+                self.builds.after_compile(gl, shader, &compiled, is_in_use);
+                self.shaders.insert(shader, compiled)
+            }
             None => self.shaders.remove(&shader),
         };
     }
@@ -87,10 +119,8 @@ impl Sources {
         created: u32,
     ) -> Option<Rc<Linked>> {
         let program = call.try_uint("program").unwrap_or(created);
-        if gl.query(glGetProgramiv, &[program, LINK_STATUS]).uint() == 0 {
-            return None;
-        }
-        let shaders = match call.try_wide("strings") {
+        let mut names = Vec::new();
+        let shaders: Option<Vec<Shader>> = match call.try_wide("strings") {
             Some(strings) => {
                 let addresses: Vec<u64> = gl.read_values(strings, call.uint("count") as usize);
                 let text = addresses
@@ -106,15 +136,36 @@ impl Sources {
                     0,
                     Out(4 * MAX_ATTACHED)
                 )));
-                let names = attached
-                    .values::<u32, MAX_ATTACHED>()
-                    .into_iter()
-                    .take_while(|&name| name != 0);
-                names.map(|name| self.shaders.get(&name).cloned()).collect()
+                names.extend(
+                    attached
+                        .values::<u32, MAX_ATTACHED>()
+                        .into_iter()
+                        .take_while(|&name| name != 0),
+                );
+                names
+                    .iter()
+                    .map(|name| self.shaders.get(name).cloned())
+                    .collect()
             }
         };
+        let is_linked = gl.query(glGetProgramiv, &[program, LINK_STATUS]).uint() != 0;
+        self.builds.after_link(
+            gl,
+            program,
+            &names,
+            shaders.as_deref().unwrap_or_default(),
+            is_linked,
+        );
+        if !is_linked {
+            return None;
+        }
+
         self.programs.remove(&program);
-        let linked = Rc::new(Linked { shaders: shaders? });
+        let linked = Rc::new(Linked {
+            shaders: shaders?,
+            names,
+            history: RefCell::default(),
+        });
         self.programs.insert(program, linked.clone());
         Some(linked)
     }
@@ -138,7 +189,14 @@ impl Sources {
         let mut arguments = call.arguments.clone();
         let binary = gl.read(call.wide("binary"), call.uint("length") as usize);
         match (self.binaries.get(&hash(&binary)), call.position("length")) {
-            (Some(linked), _) => drop(self.programs.insert(call.uint("program"), linked.clone())),
+            (Some(linked), _) => {
+                let copy = Linked {
+                    shaders: linked.shaders.clone(),
+                    names: Vec::new(),
+                    history: RefCell::default(),
+                };
+                self.programs.insert(call.uint("program"), Rc::new(copy));
+            }
             (None, Some(length)) => arguments[length] = 0,
             (None, None) => {}
         }
@@ -146,6 +204,7 @@ impl Sources {
     }
 
     pub fn delete(&mut self, name: u32) {
+        self.builds.delete(name);
         if (self.shaders.contains_key(&name) || self.programs.contains_key(&name))
             && !self.deleted.contains(&name)
         {

@@ -168,6 +168,10 @@ impl AttributeCall {
         })
     }
 
+    pub fn is_generic(self) -> bool {
+        self.is_indexed && self.slot == Slot::POSITION
+    }
+
     pub fn pointed_bytes(self) -> usize {
         if self.is_pointer {
             self.count * self.element.bytes()

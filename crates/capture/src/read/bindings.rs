@@ -1,125 +1,48 @@
 //! Reads all that a program takes from the context: its uniforms, and the buffers, textures and images behind them.
 
+use diagnostics::finding::HostMistake;
 use gl_types::{AttachmentPoint, BindingKind, TextureTarget};
 use gpu::SamplerType;
 use recorder::constants::*;
 use recorder::functions::glGetActiveUniformBlockiv;
 
+use super::barriers::{self, Memory};
 use super::buffers::{self, Pool};
 use super::interface::{ActiveBlock, UniformType};
 use super::programs::{Current, Object};
+use super::sampling::Lack;
 use super::textures::{self, Access};
 use super::{Reader, Result, legacy_uniforms, sampling, uniforms};
+use super::{blocks, mistakes};
+use crate::frame::BoundTexture;
 use crate::frame::{Bindings, Block, BoundImage, Value};
+use crate::mistake::Unset;
 use crate::names::root_name;
 use crate::remote::{Out, call};
 
-fn is_written(program: &Current, object: &Object, name: &str) -> bool {
-    program
-        .stages_of(object)
-        .any(|stage| stage.usage.written.contains(root_name(name)))
-}
-
-fn block(
+/// Reads what a sampler finds on its unit. Where there is nothing to sample, a black texture stands in.
+fn texture(
     reader: &mut Reader<'_, '_>,
     program: &Current,
-    object: &Object,
-    active: &ActiveBlock,
-) -> Result<Option<Block>> {
-    let gl = &mut *reader.gl;
-    let mut of_resource = |interface: u32| {
-        gl.ask(call!(glGetProgramResourceiv(
-            object.name,
-            interface,
-            active.index,
-            1,
-            &BUFFER_BINDING.to_le_bytes()[..],
-            1,
-            0,
-            Out(4)
-        )))
-        .uint()
+    unit: u32,
+    ty: SamplerType,
+    name: &str,
+) -> Result<BoundTexture> {
+    let facts = match sampling::read_unit(reader, unit, ty.target, name)? {
+        Ok(sampled) => return Ok(sampled.bound),
+        Err(Lack::NoTexture) => HostMistake::EmptyUnit {
+            sampler: name.to_owned(),
+            unit,
+            target: ty.target.name(),
+        },
+        Err(Lack::Incomplete(why)) => HostMistake::IncompleteTexture {
+            sampler: name.to_owned(),
+            unit,
+            why,
+        },
     };
-    let (binding, names) = match active.kind {
-        BindingKind::Storage => (
-            of_resource(SHADER_STORAGE_BLOCK),
-            [
-                SHADER_STORAGE_BUFFER_BINDING,
-                SHADER_STORAGE_BUFFER_START,
-                SHADER_STORAGE_BUFFER_SIZE,
-            ],
-        ),
-        BindingKind::Atomic => (
-            of_resource(ATOMIC_COUNTER_BUFFER),
-            [
-                ATOMIC_COUNTER_BUFFER_BINDING,
-                ATOMIC_COUNTER_BUFFER_START,
-                ATOMIC_COUNTER_BUFFER_SIZE,
-            ],
-        ),
-        BindingKind::Uniform => (
-            gl.query(
-                glGetActiveUniformBlockiv,
-                &[object.name, active.index, UNIFORM_BLOCK_BINDING],
-            )
-            .uint(),
-            [
-                UNIFORM_BUFFER_BINDING,
-                UNIFORM_BUFFER_START,
-                UNIFORM_BUFFER_SIZE,
-            ],
-        ),
-    };
-    let [name, start, size] = names.map(|name| gl.indexed(name, binding).uint());
-    let whole = if name == 0 {
-        0
-    } else {
-        buffers::size(gl, name)
-    };
-    let mut range = (start as usize).min(whole)..if size == 0 {
-        whole
-    } else {
-        whole.min(start as usize + size as usize)
-    };
-
-    let buffer =
-        if active.kind == BindingKind::Uniform && !buffers::is_written_by_step(reader, name) {
-            // The block's own bytes are all that matters of what is often a large ring buffer.
-            let mut bytes = buffers::read(
-                reader.gl,
-                name,
-                range.start..range.end.min(range.start + active.size),
-            )
-            .unwrap_or_default();
-            bytes.resize(active.size.max(1), 0);
-            let (buffer, offset) = buffers::add_to_pool(reader.recording, Pool::Blocks, &bytes)?;
-            range = offset..offset + bytes.len();
-            buffer
-        } else if range.is_empty() {
-            return Ok(None);
-        } else {
-            buffers::mirror(reader, name, range.clone(), &active.name)?
-        };
-    if active.kind == BindingKind::Atomic || is_written(program, object, &active.name) {
-        buffers::mark_written(reader, name);
-    }
-
-    let declared = program
-        .stages_of(object)
-        .find_map(|stage| stage.usage.block_bindings.get(&active.name).copied());
-    let declared_binding = if active.kind == BindingKind::Atomic {
-        Some(binding)
-    } else {
-        declared
-    };
-    Ok(Some(Block {
-        kind: active.kind,
-        name: active.name.clone(),
-        binding,
-        declared_binding,
-        buffer,
-        range,
-    }))
+    reader.suspect(facts, program.id, Unset::Unit(unit));
+    sampling::black(reader, unit, ty)
 }
 
 fn image(
@@ -127,7 +50,7 @@ fn image(
     unit: u32,
     ty: SamplerType,
     usage: &str,
-    is_written: bool,
+    [is_read, is_written]: [bool; 2],
 ) -> Result<Option<BoundImage>> {
     let [name, level, is_layered, layer] = [
         IMAGE_BINDING_NAME,
@@ -139,6 +62,16 @@ fn image(
     if name == 0 {
         return Ok(None);
     }
+    let memory = Memory::Texture(name, level as usize..level as usize + 1);
+    if is_read {
+        barriers::check(reader, &memory, barriers::AS_IMAGE, || {
+            format!("the image `{usage}`")
+        });
+    }
+    if is_written {
+        reader.recording.stores.expect(memory);
+    }
+
     if ty.target == TextureTarget::Buffer {
         let Some((texture, store)) = sampling::buffer_texture(reader, name, usage)? else {
             return Ok(None);
@@ -192,23 +125,20 @@ pub fn read(reader: &mut Reader<'_, '_>, program: &Current) -> Result<Bindings> 
             let name = &set.active.name;
             for &unit in units {
                 if ty.is_image {
-                    bindings.images.extend(image(
-                        reader,
-                        unit,
-                        ty,
-                        name,
-                        is_written(program, set.object, name),
-                    )?);
+                    let usages = || program.stages_of(set.object).map(|stage| &stage.usage);
+                    let is_read = usages().any(|usage| usage.read.contains(root_name(name)));
+                    let is_written = usages().any(|usage| usage.written.contains(root_name(name)));
+                    bindings
+                        .images
+                        .extend(image(reader, unit, ty, name, [is_read, is_written])?);
                 } else if bindings.textures.iter().all(|bound| bound.unit != unit) {
-                    bindings.textures.push(
-                        match sampling::read_unit(reader, unit, ty.target, name)? {
-                            Ok(sampled) => sampled.bound,
-                            Err(_) => sampling::black(reader, unit, ty)?,
-                        },
-                    );
+                    bindings
+                        .textures
+                        .push(texture(reader, program, unit, ty, name)?);
                 }
             }
         }
+        mistakes::check_uniform(reader, program, &set);
         bindings.uniforms.push(set.uniform);
     }
     bindings
@@ -234,7 +164,7 @@ pub fn read(reader: &mut Reader<'_, '_>, program: &Current) -> Result<Bindings> 
         for active in &object.interface.blocks {
             bindings
                 .blocks
-                .extend(block(reader, program, object, active)?);
+                .extend(blocks::read(reader, program, object, active)?);
         }
     }
     Ok(bindings)

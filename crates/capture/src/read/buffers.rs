@@ -327,6 +327,7 @@ pub fn mark_stale(reader: &mut Reader<'_, '_>, name: u32, range: Range<usize>) {
 }
 
 pub fn forget(reader: &mut Reader<'_, '_>, name: u32) {
+    reader.recording.stores.forget_buffer(name);
     reader
         .recording
         .buffers

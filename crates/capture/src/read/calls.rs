@@ -1,5 +1,6 @@
 //! Sends each of the frame's calls to the code that reads it.
 
+use diagnostics::finding::HostMistake;
 use recorder::constants::*;
 use recorder::protocol::Moment;
 
@@ -8,6 +9,7 @@ use super::draws::{self, PendingDraw};
 use super::{
     Lost, Reader, Recording, Result, bitmaps, buffers, immediate, replay, textures, transfers,
 };
+use crate::follow::contexts::Api;
 use crate::follow::lists;
 use crate::follow::observed::Observed;
 use crate::follow::roles::Role;
@@ -51,7 +53,8 @@ pub fn at_notice(recording: &mut Recording, call: &Observed) {
 
 pub fn at_stop(reader: &mut Reader<'_, '_>, call: &Observed, moment: Moment) {
     match (Role::of(call.function), moment) {
-        (Role::Query, _) if !call.name().starts_with("glGetQuery") => {}
+        (Role::Query | Role::LookUpUniform, Moment::After { error: 0, .. })
+            if !call.name().starts_with("glGetQuery") => {}
         (Role::Begin, _) => immediate::run(reader, VertexCommand::Begin(call.uint("mode"))),
         (Role::End, _) => immediate::run(reader, VertexCommand::End),
         (Role::Rect, Moment::Before) => attributes::rectangle(reader.gl, call)
@@ -76,7 +79,14 @@ pub fn at_stop(reader: &mut Reader<'_, '_>, call: &Observed, moment: Moment) {
             match reader.recording.pending.take() {
                 Some(pending) => complete(reader, call, pending, error),
                 None if error == 0 => after(reader, call, role),
-                None => {}
+                // A uniform's own errors are explained elsewhere, and so is a program that failed to link.
+                None if role == Role::Uniform
+                    || reader.group.sources.builds.has_failed(call.uint("program")) => {}
+                None => reader.mistake(HostMistake::GlError {
+                    function: reader.function,
+                    error: error_name(error),
+                    detail: None,
+                }),
             }
         }
         (_, Moment::Past) => {}
@@ -110,14 +120,40 @@ fn complete(reader: &mut Reader<'_, '_>, call: &Observed, pending: Result<Pendin
         Ok(_) => Ok(()),
         Err(lost) => Err(lost),
     };
-    if error != 0 {
-        reader.recording.push(Step::Comment(format!(
-            "{} is left out: OpenGL refused it with {}",
-            reader.function,
-            error_name(error)
-        )));
-    } else if let Err(lost) = outcome {
-        reader.recording.leave_out(reader.function, lost);
+    reader.recording.stores.end_call(error == 0);
+    let lost = match outcome {
+        Err(mistake @ Lost::Mistake(_)) => mistake,
+        _ if error != 0 => {
+            let detail = refusal_help(reader, call, error).map(String::from);
+            Lost::mistake(
+                reader.gl,
+                HostMistake::GlError {
+                    function: reader.function,
+                    error: error_name(error),
+                    detail,
+                },
+            )
+        }
+        Err(lost) => lost,
+        Ok(()) => return,
+    };
+    reader.recording.leave_out(reader.function, lost);
+}
+
+/// Returns what to do about a refused draw or clear, for the usual causes.
+fn refusal_help(reader: &mut Reader<'_, '_>, call: &Observed, error: u32) -> Option<&'static str> {
+    let is_core_draw = Role::of(call.function) == Role::Draw && reader.api == Api::Core;
+    match error {
+        INVALID_FRAMEBUFFER_OPERATION => {
+            Some("the framebuffer is incomplete; `glCheckFramebufferStatus` says why")
+        }
+        INVALID_OPERATION if is_core_draw && reader.gl.uint(VERTEX_ARRAY_BINDING) == 0 => Some(
+            "the core profile needs a vertex array object: call `glGenVertexArrays` and `glBindVertexArray`",
+        ),
+        _ if is_core_draw && matches!(call.uint("mode"), QUADS..=POLYGON) => Some(
+            "the core profile has no quads or polygons: draw triangles, or `GL_PATCHES` of four vertices",
+        ),
+        _ => None,
     }
 }
 
@@ -134,6 +170,7 @@ fn after(reader: &mut Reader<'_, '_>, call: &Observed, role: Role) {
             buffers::after_write_to_bound(reader, QUERY_BUFFER_BINDING);
             buffers::mark_stale(reader, call.uint("buffer"), 0..usize::MAX);
         }
+        Role::MemoryBarrier => reader.recording.stores.barrier(call.uint("barriers")),
         Role::BeginFeedback => reader.recording.feedback.begin(),
         Role::BeginConditionalRender => {
             reader.recording.is_discarding = !meets_condition(reader, call)

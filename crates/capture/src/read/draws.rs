@@ -1,9 +1,12 @@
 //! Reads draws and dispatches. What one may write is read before it, and its vertices after, once OpenGL has accepted it.
 
+use diagnostics::finding::HostMistake;
+use gl_types::Topology;
 use gl_types::{AttachmentPoint, Stage};
 use recorder::constants::*;
 use recorder::functions;
 
+use super::barriers::{self, Memory};
 use super::framebuffers::{self, Target};
 use super::geometry::{self, Assembly, Wanted};
 use super::programs::{self, Current};
@@ -12,8 +15,10 @@ use super::textures::Access;
 use super::{
     Lost, Reader, Recording, Result, bindings, buffers, calls, feedback, state, unsupported,
 };
+use super::{mistakes, submission};
 use crate::follow::observed::Observed;
 use crate::frame::{Draw, Geometry, InputSource, Setup, Step};
+use crate::remote::Gl;
 use crate::remote::call;
 
 /// All of a draw that does not depend on how its vertices are sent.
@@ -27,6 +32,26 @@ pub struct Prepared {
     pub feedback: feedback::Effect,
 }
 
+impl Prepared {
+    /// Fails unless the mode is `GL_PATCHES` just when there is an evaluation shader.
+    pub fn check_mode(&self, gl: &mut Gl<'_>, function: &'static str, mode: u32) -> Result<()> {
+        match (submission::topology(mode), self.has_evaluation_shader) {
+            (Some(Topology::Patches), false) => Err(Lost::mistake(
+                gl,
+                HostMistake::PatchesWithoutEvaluation { function },
+            )),
+            (Some(mode), true) if mode != Topology::Patches => Err(Lost::mistake(
+                gl,
+                HostMistake::NotPatches {
+                    function,
+                    mode: submission::mode_name(mode),
+                },
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
 pub struct PendingDraw {
     prepared: Prepared,
     /// The query that counts the vertices of `glDrawTransformFeedback`.
@@ -37,6 +62,7 @@ pub fn setup(reader: &mut Reader<'_, '_>, target: &Target, program: &Current) ->
     let state = state::for_draw(reader, target, program);
     let bindings = bindings::read(reader, program)?;
     let pipeline = &state.pipeline;
+    mistakes::note_draw(reader, target, pipeline);
     let tested = [
         (AttachmentPoint::Depth, pipeline.depth_test),
         (AttachmentPoint::Stencil, pipeline.stencil_test),
@@ -82,6 +108,14 @@ pub fn prepare(reader: &mut Reader<'_, '_>) -> Result<Prepared> {
         feedback: feedback::read(reader, &program)?,
         setup,
     };
+    if prepared.has_evaluation_shader {
+        reader
+            .recording
+            .frame
+            .patch_sites
+            .entry(program.id)
+            .or_insert_with(|| reader.gl.caller());
+    }
     reader.recording.usual_queries = reader.gl.used_queries();
     Ok(prepared)
 }
@@ -125,13 +159,20 @@ pub fn after(
         reader.gl.delete(functions::glDeleteQueries, counter);
         vertices / call.try_uint("instancecount").unwrap_or(1).max(1)
     });
+    prepared.check_mode(reader.gl, reader.function, call.uint("mode"))?;
     if !is_accepted {
         return Ok(());
     }
 
     reader.gl.prefetch(&reader.recording.usual_vertex_queries);
     let submission = Submission::read(reader.gl, call, fed_back_vertices)?;
-    let geometries = geometry::read(reader, &prepared.wanted, &submission, prepared.assembly)?;
+    let geometries = geometry::read(
+        reader,
+        prepared.setup.bindings.program,
+        &prepared.wanted,
+        &submission,
+        prepared.assembly,
+    )?;
     reader.recording.usual_vertex_queries = reader.gl.used_queries();
 
     // A scene's draw cannot read the buffer that it feeds.
@@ -145,23 +186,14 @@ pub fn after(
         .feedback
         .repeated
         .take_if(|feedback| reads(feedback.buffer) || geometries.len() != 1);
-    push(reader.recording, &prepared, geometries)?;
+    push(reader.recording, &prepared, geometries);
     prepared.feedback.apply(reader);
     Ok(())
 }
 
 /// Adds a draw for each geometry. Transform feedback that also draws pixels is two draws in a scene.
-pub fn push(
-    recording: &mut Recording,
-    prepared: &Prepared,
-    geometries: Vec<Geometry>,
-) -> Result<()> {
+pub fn push(recording: &mut Recording, prepared: &Prepared, geometries: Vec<Geometry>) {
     for geometry in geometries {
-        if (geometry.mode == gl_types::Topology::Patches) != prepared.has_evaluation_shader {
-            return Err(Lost::Idle(
-                "only patches go with an evaluation shader, and they need one",
-            ));
-        }
         let feedback = prepared.feedback.repeated.clone();
         if feedback.is_none() || !prepared.setup.state.pipeline.rasterizer_discard {
             recording.push(Step::Draw(Box::new(Draw {
@@ -179,7 +211,6 @@ pub fn push(
             })));
         }
     }
-    Ok(())
 }
 
 pub fn dispatch(reader: &mut Reader<'_, '_>, call: &Observed) -> Result<Step> {
@@ -187,6 +218,15 @@ pub fn dispatch(reader: &mut Reader<'_, '_>, call: &Observed) -> Result<Step> {
     let groups = match call.try_wide("indirect") {
         Some(offset) => {
             let buffer = reader.gl.uint(DISPATCH_INDIRECT_BUFFER_BINDING);
+            barriers::check(
+                reader,
+                &Memory::Buffer(
+                    buffer,
+                    offset as usize..(offset as usize).saturating_add(12),
+                ),
+                barriers::AS_COMMANDS,
+                || "its counts".into(),
+            );
             let bytes = buffers::read(
                 reader.gl,
                 buffer,

@@ -1,14 +1,21 @@
 //! Turns a draw's arrays and indices into the scene's.
 
+use diagnostics::finding::HostMistake;
 use gl_types::{AttributeLayout, ElementType, PolygonMode, ProvokingVertex, Stage, Topology};
+use recorder::constants::{PATCHES, VERTEX_ATTRIB_ARRAY_BUFFER_BINDING};
+use recorder::functions::glGetVertexAttribiv;
 
 use super::arrays::Array;
 use super::attributes::Slot;
+use super::barriers::{self, Memory};
 use super::buffers::{self, Pool};
 use super::programs::Current;
 use super::submission::{self, Submission};
 use super::{Lost, Reader, Recording, Result, unsupported};
+use crate::follow::contexts::Api;
+use crate::frame::ProgramId;
 use crate::frame::{Counts, Geometry, Indices, Input, InputSource, Part, Shape, State};
+use crate::mistake::Unset;
 
 /// A divisor that gives every instance the first value.
 const NEVER_ADVANCES: u32 = i32::MAX as u32;
@@ -52,7 +59,7 @@ fn copied(
     values: &std::ops::RangeInclusive<u32>,
 ) -> Result<InputSource> {
     let Some(mut bytes) = array.read(reader.gl, values) else {
-        return Err(Lost::Undefined("one of its arrays has no data".into()));
+        return unsupported("one of its arrays has no data");
     };
     let layout = array.layout().unwrap_or_else(|| {
         bytes = bytes
@@ -82,30 +89,75 @@ fn copied(
     ))
 }
 
+/// Reads an input that has no array, and suspects it if the program has never given it a value either.
+fn constant(reader: &mut Reader<'_, '_>, program: ProgramId, wanted: &Wanted) -> InputSource {
+    let value = wanted.slot.current_value(reader.gl, wanted.shape.element());
+    if let Slot::Generic(location) = wanted.slot
+        && value == [0.0, 0.0, 0.0, 1.0]
+        && !reader.group.constant_attributes.contains(&location)
+    {
+        let has_array = reader
+            .gl
+            .query(
+                glGetVertexAttribiv,
+                &[location, VERTEX_ATTRIB_ARRAY_BUFFER_BINDING],
+            )
+            .uint()
+            != 0;
+        let facts = HostMistake::UnsetAttribute {
+            name: wanted.name.clone(),
+            location,
+            has_array,
+        };
+        reader.suspect(facts, program, Unset::Input(wanted.name.clone()));
+    }
+    InputSource::Constant(value)
+}
+
 fn input_source(
     reader: &mut Reader<'_, '_>,
+    program: ProgramId,
     wanted: &Wanted,
     submission: &Submission,
 ) -> Result<InputSource> {
     let Some(array) = Array::of(reader.gl, wanted.slot) else {
-        return Ok(InputSource::Constant(
-            wanted.slot.current_value(reader.gl, wanted.shape.element()),
-        ));
+        return Ok(constant(reader, program, wanted));
     };
-    if array.is_integer != wanted.shape.element().is_integer() {
-        return Err(Lost::Undefined(format!(
-            "`{}` and its array are not both of integers",
-            wanted.name
-        )));
+    let is_input_integer = wanted.shape.element().is_integer();
+    if array.is_integer != is_input_integer {
+        return Err(Lost::mistake(
+            reader.gl,
+            HostMistake::AttributeType {
+                name: wanted.name.clone(),
+                is_input_integer,
+            },
+        ));
     }
     let values = submission.values_read(array.divisor).unwrap_or(0..=0);
     let range = array.bytes_of(&values);
-    if array.buffer != 0 && range.end > buffers::size(reader.gl, array.buffer) {
-        return Err(Lost::Undefined(format!(
-            "it reads past the end of the buffer for `{}`",
-            wanted.name
-        )));
+    let held = if array.buffer == 0 {
+        0
+    } else {
+        buffers::size(reader.gl, array.buffer)
+    };
+    let is_in_own_memory = array.buffer == 0 && array.start != 0 && reader.api != Api::Core;
+    if range.end > held && !is_in_own_memory {
+        return Err(Lost::mistake(
+            reader.gl,
+            HostMistake::BufferOverrun {
+                function: reader.function,
+                input: Some(wanted.name.clone()),
+                needed: range.end,
+                held,
+            },
+        ));
     }
+    barriers::check(
+        reader,
+        &Memory::Buffer(array.buffer, range.clone()),
+        barriers::AS_VERTICES,
+        || format!("the array for `{}`", wanted.name),
+    );
 
     let Some(layout) = array
         .layout()
@@ -314,7 +366,7 @@ fn indices(
     };
     let restart = submission
         .restart
-        .filter(|_| submission.mode != recorder::constants::PATCHES)
+        .filter(|_| submission.mode != PATCHES)
         .filter(restarts);
 
     if submission.index_buffer != 0 && draws.iter().all(|draw| draw.start.is_multiple_of(size)) {
@@ -324,6 +376,12 @@ fn indices(
             .map(|draw| draw.start.saturating_add(u64::from(draw.count) * size))
             .max()
             .unwrap_or(0);
+        barriers::check(
+            reader,
+            &Memory::Buffer(submission.index_buffer, start as usize..end as usize),
+            barriers::AS_INDICES,
+            || "its indices".into(),
+        );
         let buffer = buffers::mirror(
             reader,
             submission.index_buffer,
@@ -365,6 +423,7 @@ fn indices(
 /// Reads a draw call's vertices. Most calls make one geometry, and one that draws nothing makes none.
 pub fn read(
     reader: &mut Reader<'_, '_>,
+    program: ProgramId,
     wanted: &[Wanted],
     submission: &Submission,
     assembly: Assembly,
@@ -375,6 +434,17 @@ pub fn read(
     let is_counted_on_gpu = submission
         .commands
         .is_some_and(|commands| buffers::is_written_by_step(reader, commands.buffer));
+    if let Some(commands) = submission.commands {
+        barriers::check(
+            reader,
+            &Memory::Buffer(
+                commands.buffer,
+                commands.offset..commands.offset + commands.bytes,
+            ),
+            barriers::AS_COMMANDS,
+            || "its commands".into(),
+        );
+    }
     if submission.draws.is_empty() || (submission.values_read(0).is_none() && !is_counted_on_gpu) {
         return Ok(Vec::new());
     }
@@ -383,7 +453,7 @@ pub fn read(
         .map(|wanted| {
             Ok(Input {
                 name: wanted.name.clone(),
-                source: input_source(reader, wanted, submission)?,
+                source: input_source(reader, program, wanted, submission)?,
             })
         })
         .collect::<Result<Vec<Input>>>()?;

@@ -144,6 +144,12 @@ pub fn run(reader: &mut Reader<'_, '_>, command: VertexCommand) {
             if reader.recording.immediate.batch.is_none() {
                 reader.recording.immediate.batch = Some(new_batch(reader));
             }
+            if let Some(Ok(batch)) = &reader.recording.immediate.batch
+                && let Err(lost) = batch.prepared.check_mode(reader.gl, "glBegin", mode)
+            {
+                flush(reader.recording);
+                return reader.recording.leave_out("glBegin", lost);
+            }
             reader.recording.immediate.primitive = Some((mode, Vec::new()));
         }
         VertexCommand::Begin(_) => {}
@@ -226,7 +232,7 @@ fn add_draws(recording: &mut Recording, batch: &Batch) -> Result<()> {
                 },
             }]
         };
-        draws::push(recording, prepared, geometries)?;
+        draws::push(recording, prepared, geometries);
     }
     Ok(())
 }

@@ -21,6 +21,31 @@ pub enum UniformType {
     Opaque(SamplerType),
 }
 
+impl UniformType {
+    /// Returns the function that sets a uniform of this type.
+    pub fn setter(self) -> String {
+        let Self::Numbers(Shape {
+            scalar,
+            columns,
+            rows,
+        }) = self
+        else {
+            return "glUniform1i".into();
+        };
+        let suffix = match scalar {
+            ScalarType::Float => "f",
+            ScalarType::Double => "d",
+            ScalarType::Uint => "ui",
+            ScalarType::Int | ScalarType::Bool => "i",
+        };
+        match columns {
+            1 => format!("glUniform{rows}{suffix}"),
+            _ if columns == rows => format!("glUniformMatrix{rows}{suffix}v"),
+            _ => format!("glUniformMatrix{columns}x{rows}{suffix}v"),
+        }
+    }
+}
+
 pub struct ActiveUniform {
     /// An array's name has no `[0]`.
     pub name: String,
@@ -33,8 +58,22 @@ pub struct ActiveBlock {
     pub kind: BindingKind,
     pub name: String,
     pub index: u32,
-    /// The size of a uniform block's data, in bytes.
+    /// The least size of its data, in bytes.
     pub size: usize,
+    /// A uniform block's members.
+    pub members: Vec<Member>,
+}
+
+/// A member of a uniform block, and where it lies. The offset and the strides are in bytes.
+pub struct Member {
+    /// Its name within the block.
+    pub name: String,
+    pub shape: Shape,
+    pub length: usize,
+    pub offset: usize,
+    pub array_stride: usize,
+    pub matrix_stride: usize,
+    pub is_row_major: bool,
 }
 
 /// One location of a vertex input: a vector, a matrix's column or an array's element.
@@ -181,8 +220,8 @@ pub fn count(gl: &mut Gl<'_>, program: u32, name: u32) -> u32 {
 impl Interface {
     pub fn of(gl: &mut Gl<'_>, program: u32) -> Self {
         let mut interface = Self::default();
-        interface.read_uniforms(gl, program);
         interface.read_blocks(gl, program);
+        interface.read_uniforms(gl, program);
         interface.read_inputs(gl, program);
         interface.read_subroutines(gl, program);
         interface
@@ -201,11 +240,13 @@ impl Interface {
                 Out(NAME_BYTES)
             ))
         }));
-        for variable in replies
-            .iter()
-            .map(Variable::from)
-            .filter(Variable::is_users)
+        for (index, variable) in (0u32..)
+            .zip(replies.iter().map(Variable::from))
+            .filter(|(_, variable)| variable.is_users())
         {
+            if self.read_member(gl, program, index, &variable).is_some() {
+                continue;
+            }
             let locations: Vec<i32> = gl
                 .ask_all(
                     variable
@@ -215,7 +256,7 @@ impl Interface {
                 .iter()
                 .map(Reply::int_result)
                 .collect();
-            // The members of blocks, and atomic counters, have no locations.
+            // Atomic counters have no locations.
             if locations.iter().all(|&location| location < 0) {
                 continue;
             }
@@ -231,6 +272,60 @@ impl Interface {
                 None => self.unsupported.push(variable.name),
             }
         }
+    }
+
+    /// Adds a uniform to its block. Returns `None` if it is in none.
+    fn read_member(
+        &mut self,
+        gl: &mut Gl<'_>,
+        program: u32,
+        index: u32,
+        variable: &Variable,
+    ) -> Option<()> {
+        let names = [
+            UNIFORM_BLOCK_INDEX,
+            UNIFORM_OFFSET,
+            UNIFORM_ARRAY_STRIDE,
+            UNIFORM_MATRIX_STRIDE,
+            UNIFORM_IS_ROW_MAJOR,
+        ];
+        let replies = gl.ask_all(names.map(|name| {
+            call!(glGetActiveUniformsiv(
+                program,
+                1,
+                &index.to_le_bytes()[..],
+                name,
+                Out(4)
+            ))
+        }));
+        let [block, offset, array_stride, matrix_stride, is_row_major] =
+            std::array::from_fn(|index| replies[index].uint() as usize);
+        let owner = self.blocks.iter().find(|own| {
+            own.kind == BindingKind::Uniform && own.index as usize == block && replies[0].is_ok
+        })?;
+        let owner = names::root_name(&owner.name).to_owned();
+        let name = variable
+            .name
+            .strip_prefix(&format!("{owner}."))
+            .unwrap_or(&variable.name);
+
+        // The elements of an array of blocks have the same members.
+        for block in self
+            .blocks
+            .iter_mut()
+            .filter(|own| own.kind == BindingKind::Uniform && names::root_name(&own.name) == owner)
+        {
+            block.members.push(Member {
+                name: name.to_owned(),
+                shape: shape_of(variable.ty)?,
+                length: variable.length as usize,
+                offset,
+                array_stride,
+                matrix_stride,
+                is_row_major: is_row_major != 0,
+            });
+        }
+        Some(())
     }
 
     fn read_blocks(&mut self, gl: &mut Gl<'_>, program: u32) {
@@ -257,6 +352,7 @@ impl Interface {
                 name,
                 index,
                 size,
+                members: Vec::new(),
             });
         }
         for (kind, interface) in [
@@ -285,7 +381,19 @@ impl Interface {
                     kind,
                     name: name.map_or_else(|| "counters".into(), |name| name.text_at(0)),
                     index,
-                    size: 0,
+                    size: gl
+                        .ask(call!(glGetProgramResourceiv(
+                            program,
+                            interface,
+                            index,
+                            1,
+                            &BUFFER_DATA_SIZE.to_le_bytes()[..],
+                            1,
+                            0,
+                            Out(4)
+                        )))
+                        .uint() as usize,
+                    members: Vec::new(),
                 });
             }
         }

@@ -7,8 +7,10 @@
 
 mod arrays;
 mod attributes;
+mod barriers;
 mod bindings;
 mod bitmaps;
+mod blocks;
 mod buffers;
 mod calls;
 mod draws;
@@ -20,6 +22,7 @@ mod geometry;
 mod immediate;
 mod interface;
 mod legacy_uniforms;
+mod mistakes;
 mod picture;
 mod programs;
 mod replay;
@@ -35,17 +38,23 @@ mod usage;
 
 pub use arrays::{Elements, element_type};
 pub use attributes::{AttributeCall, Slot, VertexCommand, rectangle};
+pub use calls::error_name;
+use diagnostics::finding::HostMistake;
 use diagnostics::finding::NotCaptured;
 use gl_types::{TexelFormat, TextureTarget};
+pub use interface::Interface;
 use recorder::protocol::Moment;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use submission::as_vertex_commands;
 pub use uniforms::UniformCall;
+pub use usage::has_explicit_location;
 
 use crate::follow::contexts::{Api, Context, ShareGroup, Surface};
 use crate::follow::lists::Command;
 use crate::follow::observed::Observed;
+use crate::frame::ProgramId;
 use crate::frame::{Frame, Step, TextureId};
+use crate::mistake::{Experiment, Mistake, Unset};
 use crate::remote::{Gl, Query};
 
 /// The reason why a call is not in the scene.
@@ -53,17 +62,24 @@ use crate::remote::{Gl, Query};
 pub enum Lost {
     /// A scene cannot say it.
     Unsupported(String),
-    /// OpenGL leaves its result undefined.
-    Undefined(String),
+    /// OpenGL refuses it, or leaves its result undefined.
+    Mistake(Box<Mistake>),
     /// It has no effect.
     Idle(&'static str),
 }
 
 impl Lost {
-    fn reason(&self) -> &str {
+    fn mistake(gl: &mut Gl<'_>, facts: HostMistake) -> Self {
+        Self::Mistake(Box::new(Mistake::new(facts, gl.caller())))
+    }
+
+    fn reason(&self) -> String {
         match self {
-            Self::Unsupported(reason) | Self::Undefined(reason) => reason,
-            Self::Idle(reason) => reason,
+            Self::Unsupported(reason) => reason.clone(),
+            Self::Mistake(mistake) => {
+                diagnostics::Diagnostic::from(mistake.facts.clone()).message()
+            }
+            Self::Idle(reason) => (*reason).to_owned(),
         }
     }
 }
@@ -83,6 +99,8 @@ pub struct Recording {
     programs: programs::Programs,
     immediate: immediate::Immediate,
     feedback: feedback::Progress,
+    stores: barriers::Stores,
+    depth_uses: mistakes::DepthUses,
     /// What was read before the call that is now under way.
     pending: Option<Result<calls::Pending>>,
     /// The queries that the last draw needed before it, and after it.
@@ -113,6 +131,33 @@ struct Reader<'a, 'link> {
     /// The function that the program has called.
     function: &'static str,
     recording: &'a mut Recording,
+}
+
+impl Reader<'_, '_> {
+    /// Records a mistake in the call at which the program is stopped.
+    fn mistake(&mut self, facts: HostMistake) {
+        let site = self.gl.caller();
+        self.recording.add_mistake(Mistake::new(facts, site));
+    }
+
+    /// Records a mistake that counts only if the picture depends on what was left unset.
+    fn suspect(&mut self, facts: HostMistake, program: ProgramId, changes: Unset) {
+        let experiment = Some(Experiment { program, changes });
+        if self
+            .recording
+            .frame
+            .mistakes
+            .iter()
+            .all(|known| known.experiment != experiment)
+        {
+            let site = self.gl.caller();
+            self.recording.add_mistake(Mistake {
+                facts,
+                site,
+                experiment,
+            });
+        }
+    }
 }
 
 impl Recording {
@@ -186,6 +231,7 @@ impl Recording {
         self.read(gl, context, call.called.name(), |reader| {
             picture::read(reader, call)
         })?;
+        mistakes::at_end_of_frame(&mut self, &context.group.borrow());
         textures::drop_unneeded_contents(&mut self);
         Ok(self.frame)
     }
@@ -216,12 +262,18 @@ impl Recording {
 
     /// Puts a comment in the place of a call.
     fn leave_out(&mut self, function: &'static str, lost: Lost) {
-        if !matches!(lost, Lost::Idle(_)) {
-            self.omit(function, lost.reason());
-        }
         self.push(Step::Comment(format!(
             "{function} is left out: {}",
             lost.reason()
         )));
+        match lost {
+            Lost::Unsupported(reason) => self.omit(function, reason),
+            Lost::Mistake(mistake) => self.add_mistake(*mistake),
+            Lost::Idle(_) => {}
+        }
+    }
+
+    pub fn add_mistake(&mut self, mistake: Mistake) {
+        mistake.add_to(&mut self.frame.mistakes);
     }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use diagnostics::finding::HostMistake;
 use gl_types::{Compiler, Stage};
 use recorder::constants::*;
 use recorder::functions::{glGetProgramPipelineiv, glGetShaderPrecisionFormat};
@@ -21,7 +22,7 @@ use crate::remote::{Gl, call};
 pub struct Object {
     pub name: u32,
     label: String,
-    linked: Rc<Linked>,
+    pub linked: Rc<Linked>,
     /// One shader for each stage.
     shaders: Vec<Shader>,
     pub interface: Interface,
@@ -208,9 +209,7 @@ fn object(reader: &mut Reader<'_, '_>, name: u32) -> Result<Rc<Object>> {
             );
         }
     }
-    let label = Some(reader.gl.label(PROGRAM, name))
-        .filter(|label| !label.is_empty())
-        .unwrap_or_else(|| format!("Program{name}"));
+    let label = reader.gl.label(PROGRAM, name);
     let object = Rc::new(Object {
         name,
         label,
@@ -275,7 +274,13 @@ pub fn intern(
             .iter()
             .filter_map(|(shader, object)| Some((shader.stage, object.as_deref()?)))
     };
+    let products = stages
+        .iter()
+        .filter(|(shader, _)| shader.stage < Stage::Fragment)
+        .flat_map(|(shader, _)| usage_of(reader, shader).products.clone())
+        .collect();
     let program = Program {
+        products,
         label: objects()
             .next()
             .map_or("FixedFunction", |(_, object)| &object.label)
@@ -336,8 +341,11 @@ pub fn for_draw(reader: &mut Reader<'_, '_>) -> Result<Current> {
             false if reader.gl.try_uint(MAX_LIGHTS).is_some() => {
                 unsupported("tesslab does not capture OpenGL ES 1")
             }
-            false => Err(Lost::Undefined(
-                "no program with a vertex shader is current".into(),
+            false => Err(Lost::mistake(
+                reader.gl,
+                HostMistake::NoProgram {
+                    function: reader.function,
+                },
             )),
         };
     }

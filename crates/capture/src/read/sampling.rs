@@ -1,5 +1,6 @@
 //! Reads the texture and the sampler on a unit, as a shader sees them.
 
+use diagnostics::finding::Incompleteness;
 use gl_types::{
     AttachmentPoint, CompareFunc, DepthStencilMode, ElementType, Filter, SamplerState, ScalarType,
     Swizzle, TexelFormat, TexelSelection, TextureParameters, TextureStorage, TextureTarget, Wrap,
@@ -8,6 +9,7 @@ use gpu::SamplerType;
 use recorder::constants::*;
 use recorder::functions::{glGetIntegerv, glGetSamplerParameterfv, glGetTexParameterfv};
 
+use super::barriers::{self, Memory};
 use super::texels::{self, Description};
 use super::textures::{self, Access};
 use super::{Reader, Result, buffers, formats, unsupported};
@@ -78,11 +80,7 @@ pub fn of_bound_texture(gl: &mut Gl<'_>, target: TextureTarget) -> TextureParame
 #[derive(Clone, Copy, PartialEq)]
 pub enum Lack {
     NoTexture,
-    /// The texture has no base level, or a cube map's faces differ.
-    NoImage,
-    Mipmaps,
-    /// Integers are filtered.
-    Nearest,
+    Incomplete(Incompleteness),
 }
 
 /// What a sampler finds on its unit.
@@ -109,10 +107,10 @@ fn lack_of(
     if storage.samples > 0 {
         None
     } else if needs_mipmaps && storage.levels < storage.full_levels().min(selection.max_level + 1) {
-        Some(Lack::Mipmaps)
+        Some(Lack::Incomplete(Incompleteness::LacksMipmaps))
     } else if reads_integers && !(is_nearest(sampler.min_filter) && is_nearest(sampler.mag_filter))
     {
-        Some(Lack::Nearest)
+        Some(Lack::Incomplete(Incompleteness::FiltersIntegers))
     } else {
         None
     }
@@ -240,7 +238,7 @@ pub fn read_unit(
     let absent = if name == 0 {
         Lack::NoTexture
     } else {
-        Lack::NoImage
+        Lack::Incomplete(Incompleteness::NoImage)
     };
     let plain = |texture: TextureId| BoundTexture {
         unit,
@@ -250,6 +248,14 @@ pub fn read_unit(
     };
     if target == TextureTarget::Buffer {
         let texture = buffer_texture(reader, name, usage)?.ok_or(absent);
+        if let Ok((_, store)) = texture {
+            barriers::check(
+                reader,
+                &Memory::Buffer(store, 0..usize::MAX),
+                barriers::AS_TEXTURE,
+                || format!("the texture of `{usage}`"),
+            );
+        }
         return Ok(texture.map(|(texture, _)| Sampled {
             bound: plain(texture),
             description: None,
@@ -305,6 +311,8 @@ pub fn read_unit(
         return Ok(Err(lack));
     }
 
+    let levels =
+        parameters.selection.base_level as usize..parameters.selection.max_level as usize + 1;
     let compares = format.is_depth() && enumerant(in_force, TEXTURE_COMPARE_MODE) != NONE;
     let skips_decoding = format.as_srgb() == Some(format)
         && enumerant(in_force, TEXTURE_SRGB_DECODE_EXT) == SKIP_DECODE_EXT;
@@ -318,6 +326,12 @@ pub fn read_unit(
             "a scene has no `GL_CLAMP`, and uses `GL_CLAMP_TO_EDGE`",
         );
     }
+    barriers::check(
+        reader,
+        &Memory::Texture(name, levels),
+        barriers::AS_TEXTURE,
+        || format!("the texture of `{usage}`"),
+    );
     let texture = if skips_decoding {
         undecoded(reader, mirror.id)
     } else {

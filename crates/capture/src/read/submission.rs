@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use diagnostics::finding::HostMistake;
 use diagnostics::limits;
 use gl_types::{ElementType, Topology};
 use recorder::constants::*;
@@ -34,6 +35,15 @@ pub fn topology(mode: u32) -> Option<Topology> {
         Patches,
     ];
     MODES.get(mode as usize).copied()
+}
+
+/// Returns the name of a mode, as in `GL_TRIANGLES`.
+pub fn mode_name(mode: Topology) -> String {
+    scene::MODES
+        .iter()
+        .find(|(_, own)| *own == mode)
+        .map(|(name, _)| name.to_uppercase())
+        .unwrap_or_default()
 }
 
 /// One draw of a multi-draw, or all of any other.
@@ -203,6 +213,8 @@ impl Submission {
             if let Some(element) = index_type.filter(|_| draw.instances > 0) {
                 let length = draw.count as usize * element.bytes();
                 let bytes = match index_buffer {
+                    // In the core profile, the pointer is never the program's own memory.
+                    0 if !gl.is_es() && gl.try_uint(MAX_LIGHTS).is_none() => None,
                     0 => Some(gl.read(draw.start, length)).filter(|bytes| bytes.len() == length),
                     buffer => buffers::read(
                         gl,
@@ -210,9 +222,22 @@ impl Submission {
                         draw.start as usize..(draw.start as usize).saturating_add(length),
                     ),
                 };
-                let bytes = bytes.ok_or_else(|| {
-                    Lost::Undefined("it reads past the end of its indices".into())
-                })?;
+                let Some(bytes) = bytes else {
+                    let held = if index_buffer == 0 {
+                        0
+                    } else {
+                        buffers::size(gl, index_buffer)
+                    };
+                    return Err(Lost::mistake(
+                        gl,
+                        HostMistake::BufferOverrun {
+                            function: call.called.name(),
+                            input: None,
+                            needed: (draw.start as usize).saturating_add(length),
+                            held,
+                        },
+                    ));
+                };
                 draw.indices = bytes
                     .chunks_exact(element.bytes())
                     .map(|index| element.read(index) as u32)

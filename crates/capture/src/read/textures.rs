@@ -400,6 +400,8 @@ pub fn after_write(reader: &mut Reader<'_, '_>, call: &Observed) {
     let Named {
         name, object, face, ..
     } = named_by(reader.gl, call);
+    reader.recording.depth_uses.has_other_reset |=
+        matches!(call.uint("format"), DEPTH_COMPONENT | DEPTH_STENCIL);
     forget_other_views(reader, name);
     let key = key(reader, object);
     match (

@@ -6,6 +6,7 @@ use recorder::constants::*;
 use super::calls::Pending;
 use super::formats::BaseFormat;
 use super::framebuffers::{self, Target};
+use super::mistakes;
 use super::textures::{self, Access, Mirror, Named, Object};
 use super::{Reader, Result, sampling, state, texels};
 use crate::follow::observed::Observed;
@@ -107,6 +108,7 @@ pub fn clear(reader: &mut Reader<'_, '_>, call: &Observed) -> Result<Pending> {
         );
     }
     if values.depth.is_some() {
+        mistakes::note_depth_reset(reader.recording, &target);
         target.note_access(
             reader.recording,
             AttachmentPoint::Depth,
@@ -140,6 +142,9 @@ fn blit_step(
         .take_if(|rectangles| *rectangles == [source, destination]);
     let access = write_or_overwrite(blit.rectangles.is_none() && is_unscissored(&state.pipeline));
 
+    if blit.depth {
+        mistakes::note_depth_reset(reader.recording, to);
+    }
     let copied = [
         (AttachmentPoint::Color(0), blit.color.is_some()),
         (AttachmentPoint::Depth, blit.depth),
@@ -303,6 +308,7 @@ pub fn copy_image(reader: &mut Reader<'_, '_>, call: &Observed) -> Result<Pendin
         )
     });
     textures::forget_other_views(reader, call.uint("dstName"));
+    reader.recording.depth_uses.has_other_reset = true;
 
     let is_drawn = textures::known(reader, source)
         .is_some_and(|mirror| reader.recording.frame.textures[mirror.id].is_written);

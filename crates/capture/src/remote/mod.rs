@@ -6,10 +6,12 @@
 mod call;
 mod link;
 
+use crate::site::Site;
 pub(crate) use call::call;
 pub use call::{IntoArgument, Out, Reply};
 pub use link::Link;
 use recorder::constants::*;
+use recorder::protocol::Caller;
 use recorder::protocol::{Answer, Bytes, Call, MAX_BYTES, Request};
 use recorder::{Function, functions};
 use rustc_hash::FxHashMap;
@@ -133,6 +135,19 @@ impl<'a> Gl<'a> {
 
     pub fn read_string(&mut self, address: u64) -> Vec<u8> {
         self.fetch(&Request::ReadString { address })
+    }
+
+    /// Returns the place in the program that made the stopped call.
+    pub fn caller(&mut self) -> Option<Site> {
+        self.link.send(&Request::Caller);
+        let Caller { module, offset } = self.link.receive()?;
+        Some(Site {
+            module: String::from_utf8(module.0)
+                .ok()
+                .filter(|path| !path.is_empty())?
+                .into(),
+            offset,
+        })
     }
 
     fn fetch(&mut self, request: &Request) -> Vec<u8> {

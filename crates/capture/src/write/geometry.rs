@@ -2,12 +2,18 @@
 
 use gl_types::{AttributeLayout, Packing, Topology};
 
+use super::text::spaced;
 use super::text::{joined, number, option};
 use super::{Writer, resources};
+use crate::frame::ProgramId;
 use crate::frame::{Counts, Geometry, Input, InputSource, Part};
+use crate::mistake::Unset;
 
 /// How many `Attribute` lines may stay in force, before those that a draw does not need are ended.
 const MAX_LIVE_ATTRIBUTES: usize = 16;
+
+/// How many vertices an experiment on an input can feed. A longer draw fails, which also counts as a change.
+const DISTURBED_VALUES: i32 = 40_000;
 
 fn layout_text(layout: AttributeLayout) -> String {
     let (format, ending) = match layout.packing {
@@ -38,7 +44,7 @@ fn end_attribute(writer: &mut Writer<'_>, name: &str) {
     writer.text.change(&command, &command, &command);
 }
 
-fn write_inputs(writer: &mut Writer<'_>, inputs: &[Input]) {
+fn write_inputs(writer: &mut Writer<'_>, inputs: &[Input], program: ProgramId) {
     writer
         .attributes
         .extend(inputs.iter().map(|input| input.name.clone()));
@@ -59,6 +65,19 @@ fn write_inputs(writer: &mut Writer<'_>, inputs: &[Input]) {
                 );
                 writer.text.set(&format!("Attribute {name}"), &line);
             }
+            // Values that differ from vertex to vertex, so that even a position makes something to see.
+            InputSource::Constant(_) if matches!(writer.rewrites.disturbed_in(program), Some(Unset::Input(own)) if own == name) =>
+            {
+                let numbers = spaced((0..DISTURBED_VALUES).map(|index| index * index % 7 % 3 - 1));
+                writer.text.set(
+                    "Buffer disturbed",
+                    &format!("Buffer _disturbed i8 [{numbers}]"),
+                );
+                writer.text.set(
+                    &format!("Attribute {name}"),
+                    &format!("Attribute {name} _disturbed i8 3 1"),
+                );
+            }
             InputSource::Constant(value) => {
                 end_attribute(writer, name);
                 writer.text.set(
@@ -77,8 +96,8 @@ fn mode_name(mode: Topology) -> &'static str {
         .map_or("", |(name, _)| name.trim_start_matches("gl_"))
 }
 
-pub fn write(writer: &mut Writer<'_>, geometry: &Geometry) {
-    write_inputs(writer, &geometry.inputs);
+pub fn write(writer: &mut Writer<'_>, geometry: &Geometry, program: ProgramId) {
+    write_inputs(writer, &geometry.inputs, program);
     let is_indexed = geometry.indices.is_some();
     // `DrawArrays` ignores indices, but `Draw` and an indirect draw would take them.
     if is_indexed || geometry.mode.is_legacy() || matches!(geometry.counts, Counts::Indirect { .. })

@@ -1,8 +1,11 @@
 //! Writes each of a frame's steps.
 
+use gl_types::Rect;
 use gl_types::{Blit, ClearValues, Stage, TextureRegion, Topology};
 
+use super::cameras;
 use super::text::{float, joined, number, option, spaced};
+use super::uniforms::Viewpoint;
 use super::{Writer, geometry, programs, resources, state};
 use crate::frame::{Draw, FramebufferId, Step};
 use crate::names;
@@ -17,8 +20,9 @@ fn bind_framebuffer(writer: &mut Writer<'_>, id: FramebufferId) -> String {
     name
 }
 
-/// Writes a draw. `next` is the step after it.
-fn draw(writer: &mut Writer<'_>, Draw { setup, geometry }: &Draw, next: Option<&Step>) {
+/// Writes the draw that is the step at `index`.
+fn draw(writer: &mut Writer<'_>, Draw { setup, geometry }: &Draw, index: usize) {
+    let next = writer.frame.steps.get(index + 1);
     let target = bind_framebuffer(writer, setup.target);
     let pass = writer
         .passes
@@ -30,7 +34,23 @@ fn draw(writer: &mut Writer<'_>, Draw { setup, geometry }: &Draw, next: Option<&
         format!("Pass {}", pass.unwrap_or_default()).trim_end(),
     );
     state::for_draw(&mut writer.text, &setup.state);
-    programs::write(writer, &setup.bindings);
+    let pipeline = &setup.state.pipeline;
+    cameras::for_draw(writer, index, pipeline.clip_depth);
+    let placement = writer
+        .rewrites
+        .cameras
+        .as_ref()
+        .and_then(|cameras| cameras.placements.get(&index).copied());
+    let viewport = pipeline.viewports[0]
+        .unwrap_or(Rect::of_size(writer.frame.framebuffers[setup.target].size));
+    programs::write(
+        writer,
+        &setup.bindings,
+        Viewpoint {
+            placement,
+            viewport: Some(viewport),
+        },
+    );
     if geometry.mode == Topology::Patches {
         let has_control_shader = writer.frame.programs[setup.bindings.program]
             .shaders
@@ -40,14 +60,14 @@ fn draw(writer: &mut Writer<'_>, Draw { setup, geometry }: &Draw, next: Option<&
     }
 
     let Some(feedback) = &setup.feedback else {
-        return geometry::write(writer, geometry);
+        return geometry::write(writer, geometry, setup.bindings.program);
     };
     let buffer = resources::buffer(writer, feedback.buffer);
     writer.text.set(
         "Feedback",
         &format!("Feedback {buffer} {}", spaced(&feedback.outputs)),
     );
-    geometry::write(writer, geometry);
+    geometry::write(writer, geometry, setup.bindings.program);
     if !matches!(next, Some(Step::Draw(next)) if next.setup.feedback.as_ref().is_some_and(|next| next.continues))
     {
         writer.text.set("Feedback", "EndFeedback");
@@ -111,11 +131,11 @@ fn corner(region: &TextureRegion) -> String {
     format!("{}  {}", region.level, spaced(region.offset))
 }
 
-pub fn write(writer: &mut Writer<'_>, step: &Step, next: Option<&Step>) {
-    let line = match step {
-        Step::Draw(own) => return draw(writer, own, next),
+pub fn write(writer: &mut Writer<'_>, index: usize) {
+    let line = match &writer.frame.steps[index] {
+        Step::Draw(own) => return draw(writer, own, index),
         Step::Dispatch { bindings, groups } => {
-            programs::write(writer, bindings);
+            programs::write(writer, bindings, Viewpoint::default());
             format!("Dispatch {}", spaced(groups))
         }
         Step::Clear {

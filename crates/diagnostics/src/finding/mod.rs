@@ -6,6 +6,7 @@ mod binding;
 mod crack;
 mod facts;
 mod failure;
+mod host_mistake;
 mod leniency;
 mod level;
 mod lost_draw;
@@ -24,6 +25,7 @@ pub use binding::{Binding, SampledType, UniformShape};
 pub use crack::{Crack, EdgeCut, Patches};
 pub(super) use facts::{Facts, Identity, Scope};
 pub use failure::Failure;
+pub use host_mistake::{HostMistake, Incompleteness};
 pub use leniency::Leniency;
 pub use level::{AffectedPatches, Level};
 pub use lost_draw::{LostDraw, OffScreen};
@@ -102,6 +104,8 @@ UnreadPart,
     Undefined,
     /// Something that a captured program does, and its scene does not.
     NotCaptured,
+    /// A mistake in a captured program's own OpenGL calls.
+    HostMistake,
     /// The reason why a draw is invisible.
     LostDraw,
 }

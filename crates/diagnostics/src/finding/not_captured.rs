@@ -13,11 +13,16 @@ pub enum NotCaptured {
     },
     /// The two pictures differ, though nothing is known to be left out.
     PicturesDiffer { pixels: u64 },
+    /// A way of making the scene easier to work with changed its picture, and so was not used.
+    NotRewritten { what: &'static str },
 }
 
 impl Facts for NotCaptured {
     fn code(&self) -> Code {
-        Code::NotCaptured
+        match self {
+            Self::NotRewritten { .. } => Code::NotRewritten,
+            _ => Code::NotCaptured,
+        }
     }
 
     fn identity(&self) -> Identity {
@@ -26,6 +31,7 @@ impl Facts for NotCaptured {
                 Identity::name_in_file(format!("{function} {reason}"))
             }
             Self::PicturesDiffer { .. } => Identity::FILE,
+            Self::NotRewritten { what } => Identity::name_in_file(what),
         }
     }
 
@@ -34,6 +40,12 @@ impl Facts for NotCaptured {
             Self::Call { function, reason } => Words::new(
                 format!("`{function}` is not captured in full: {reason}"),
                 "compare the scene with program.png to see whether that matters",
+            ),
+            Self::NotRewritten { what } => Words::new(
+                format!(
+                    "the scene keeps {what} as the program gave them, since rewriting those changed the picture"
+                ),
+                "the scene is right as it is; you can still edit those lines by hand",
             ),
             Self::PicturesDiffer { pixels } => Words::new(
                 format!(

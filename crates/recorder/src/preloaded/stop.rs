@@ -75,6 +75,7 @@ pub unsafe fn serve(connection: &mut Connection, stopped_arguments: &mut [u64]) 
             Request::Read { address, length } => {
                 connection.send_now(&unsafe { copy_of(address, length) })?
             }
+            Request::Caller => connection.send_now(&super::caller::find())?,
             Request::ReadString { address: 0 } => connection.send_now(&Bytes::default())?,
             Request::ReadString { address } => connection.send_now(&Bytes(
                 unsafe { CStr::from_ptr(address as *const c_char) }

@@ -62,7 +62,7 @@ unsafe fn watched_call(function: Function, arguments: &mut [u64]) -> u64 {
         Watch::StopBefore | Watch::StopAround => unsafe {
             tell(&mut link, Moment::Before, function, arguments)
         },
-        Watch::Ignore | Watch::StopAfter | Watch::Check => {}
+        Watch::Ignore | Watch::StopAfter | Watch::Check | Watch::CheckQuietly => {}
     }
 
     // No other thread's event may come between the two stops around one call. Any other call may block, as a swap does.
@@ -72,17 +72,25 @@ unsafe fn watched_call(function: Function, arguments: &mut [u64]) -> u64 {
         drop(link);
         None
     };
-    let is_checked = matches!(watch, Watch::Check | Watch::StopAround);
+    let is_checked = matches!(
+        watch,
+        Watch::Check | Watch::CheckQuietly | Watch::StopAround
+    );
     if is_checked {
         stop::save_errors();
     }
     let result = unsafe { invoke(function, arguments) };
     if is_checked || watch == Watch::StopAfter {
         let error = if is_checked { stop::save_errors() } else { 0 };
+        let moment = if watch == Watch::CheckQuietly && error == 0 {
+            Moment::Past
+        } else {
+            Moment::After { result, error }
+        };
         unsafe {
             tell(
                 &mut kept_link.unwrap_or_else(connection::lock),
-                Moment::After { result, error },
+                moment,
                 function,
                 arguments,
             )

@@ -55,6 +55,16 @@ pub fn prelude(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Parses `PreludeFor`. With no file, that stage of later programs has no prelude of its own.
+pub fn prelude_for(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let stage = line.required_keyword(
+        "the stage",
+        &Stage::ALL.map(|stage| (stage.command(), stage)),
+    )?;
+    parser.next_program.stage_preludes[stage as usize] = line.file().ok();
+    Ok(())
+}
+
 pub fn include_path(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.next_program.include_folders.push(line.file()?);
     Ok(())

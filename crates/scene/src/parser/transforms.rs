@@ -103,6 +103,22 @@ pub fn scale(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+pub fn load_identity(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    *parser.matrix() = Mat4::IDENTITY;
+    Ok(())
+}
+
+pub fn multiply(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let Ok(numbers) = <[f64; 16]>::try_from(line.given_numbers(Commas::UsualInListOf(16))) else {
+        return Err(bad_argument(
+            "a matrix needs 16 numbers",
+            "list it column by column",
+        ));
+    };
+    *parser.matrix() *= Mat4::from_cols_array(&numbers.map(|number| number as f32));
+    Ok(())
+}
+
 pub fn push(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     let matrix = *parser.matrix();
     parser.matrix_stack().push(matrix);

@@ -8,10 +8,12 @@ mod fragment;
 mod vertex;
 
 pub use additions::{add_alpha_test, add_clip_planes};
+use diagnostics::finding::{HostMistake, Incompleteness};
 use gl_types::{CompareFunc, Stage, TextureTarget};
 use recorder::constants::*;
 use recorder::functions::glIsEnabled;
 
+use super::sampling::Lack;
 use super::sampling::{self, Sampled};
 use super::usage::Usage;
 use super::{Reader, Result};
@@ -77,11 +79,18 @@ impl FixedFunction {
                     .query_unit(unit, glIsEnabled, &[target as u32])
                     .is_true()
             });
-            // A unit whose texture is incomplete counts as switched off.
-            if let Some(target) = target
-                && let Ok(sampled) = sampling::read_unit(reader, unit, target, "texture")?
-            {
-                fixed.units.push(Unit { target, sampled });
+            let Some(target) = target else { continue };
+            // A unit whose texture is incomplete counts as switched off. Programs bind one with no image for just that.
+            match sampling::read_unit(reader, unit, target, "texture")? {
+                Ok(sampled) => fixed.units.push(Unit { target, sampled }),
+                Err(Lack::Incomplete(why @ Incompleteness::LacksMipmaps)) => {
+                    reader.mistake(HostMistake::IncompleteTexture {
+                        sampler: format!("GL_TEXTURE_{}", target.name().to_uppercase()),
+                        unit,
+                        why,
+                    })
+                }
+                Err(_) => {}
             }
         }
         Ok(fixed)
