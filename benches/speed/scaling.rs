@@ -131,7 +131,7 @@ pub fn passes(folder: &Path) {
         "stats",
         "export -o a.obj",
         "check",
-        "trace --pixel 12,242",
+        "trace --pixel 128,128",
     ] {
         let go =
             |draws: u32| measure::run(&mut tesslab(folder, &format!("{command} {draws}.glib")), 0);

@@ -56,7 +56,9 @@ impl Device {
 
     /// Makes `state` current, with OpenGL calls only for what differs. The driver must have the features that it uses.
     pub fn set_state(&self, state: &PipelineState) {
-        let current = &mut self.state_cache.borrow_mut().pipeline;
+        let cached = &mut self.state_cache.borrow_mut().pipeline;
+        let is_unknown = cached.is_none();
+        let current = cached.get_or_insert_default();
         let gl = &self.gl;
         let functions = &self.functions;
 
@@ -65,7 +67,8 @@ impl Device {
         macro_rules! table {
             ($($($field:ident),+ => $apply:expr;)*) => {
                 let PipelineState { $($($field,)+)* } = state;
-                $(if current.as_ref().is_none_or(|old| $(old.$field != *$field)||+) {
+                $(if is_unknown || $(current.$field != *$field)||+ {
+                    $(current.$field = *$field;)+
                     $apply;
                 })*
             };
@@ -100,7 +103,6 @@ impl Device {
             logic_op => self.set_logic_op(*logic_op);
             color_masks => self.set_color_masks(color_masks);
         }
-        *current = Some(*state);
     }
 
     /// Records the size of the framebuffer that has just been bound, and fits the default viewport to it.

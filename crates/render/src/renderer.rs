@@ -217,8 +217,8 @@ impl Renderer {
         }
     }
 
-    /// Renders a frame of a stateless scene. A draw in `repeats` keeps the previous draw's OpenGL state, and sets only
-    /// the uniforms that tesslab computes for each draw, such as the matrices.
+    /// Renders a frame of a stateless scene. A draw in `repeats` keeps the previous draw's bindings, and sets only its
+    /// pipeline state and the uniforms that tesslab computes for each draw, such as the matrices.
     fn draw_stateless(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         let mut last: Option<Prepared<'_>> = None;
 
@@ -229,9 +229,11 @@ impl Renderer {
             let prepared = match (&mut last, self.repeats.get(call.id)) {
                 (Some(last), Some(model)) => {
                     last.matrices.model = model.as_dmat4();
-                    last.call
-                        .program()
-                        .set_per_draw_uniforms(inputs, &last.matrices);
+                    if !Arc::ptr_eq(&call.draw.state.pipeline, &last.call.draw.state.pipeline) {
+                        call.device().set_state(&call.pipeline_state());
+                    }
+                    last.call = call;
+                    call.program().set_per_draw_uniforms(inputs, &last.matrices);
                     last
                 }
                 (last, _) => last.insert(Prepared::new(call, inputs)),
@@ -295,7 +297,7 @@ pub(super) fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f
     choices
 }
 
-/// Returns the model matrix of each draw that differs from the preceding draw only in that matrix.
+/// Returns the model matrix of each draw that differs from the preceding draw only as `can_follow` allows.
 pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     let scene = &resources.loaded.scene;
     let mut repeats = ArenaMap::new();
@@ -320,7 +322,8 @@ pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     repeats
 }
 
-/// Returns whether `state` equals `before` apart from the model matrix.
+/// Returns whether `state` equals `before` apart from the model matrix, and pipeline state that the other matrices do
+/// not depend on.
 fn can_follow(before: &DrawState, state: &DrawState) -> bool {
     let DrawState {
         look_at,
@@ -348,7 +351,8 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         && *clip_planes == before.clip_planes
         && *color == before.color
         && *camera == before.camera
-        && *pipeline == before.pipeline
+        && pipeline.viewports == before.pipeline.viewports
+        && pipeline.clip_depth == before.pipeline.clip_depth
         && *clip_distances == before.clip_distances
         && *seamless_cube_maps == before.seamless_cube_maps
         && *levels == before.levels
