@@ -7,7 +7,7 @@ use std::io::{self, Read, Write};
 
 use crate::registry::{COUNT, Function};
 
-/// The environment variable that holds the path of tesslab's socket.
+/// The environment variable that holds the path of tesslab's socket, or on Windows its pipe.
 pub const SOCKET_VARIABLE: &str = "TESSLAB_RECORDER_SOCKET";
 /// The most bytes in one string of bytes. A longer one is an error, before anything is allocated for it.
 pub const MAX_BYTES: usize = 1 << 30;

@@ -1,4 +1,4 @@
-//! Every function and constant of OpenGL and OpenGL ES, and the few functions of GLX and EGL that matter to a frame.
+//! Every function and constant of OpenGL and OpenGL ES, and the few functions of GLX, EGL and WGL that matter to a frame.
 
 /// One function, under one of its names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,9 +60,15 @@ impl Function {
         ENTRIES[self.canonical().index()].is_core
     }
 
-    /// Whether the function belongs to GLX or EGL.
+    /// Whether the function belongs to GLX, EGL or Windows.
     pub fn is_of_window_system(self) -> bool {
-        self.name().starts_with("glX") || self.name().starts_with("egl")
+        self.name().starts_with("glX") || !self.name().starts_with("gl")
+    }
+
+    /// Whether a program on this operating system can call the function.
+    pub fn is_on_this_system(self) -> bool {
+        let is_of_linux = self.name().starts_with("glX") || self.name().starts_with("egl");
+        !self.is_of_window_system() || is_of_linux != cfg!(windows)
     }
 }
 

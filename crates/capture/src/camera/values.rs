@@ -41,7 +41,8 @@ fn matrix_name(
     side: usize,
     numbers: &[f64],
 ) -> Option<String> {
-    let variants: [(&str, fn(DMat4) -> DMat4); 4] = [
+    type Operation = fn(DMat4) -> DMat4;
+    let variants: [(&str, Operation); 4] = [
         ("", |matrix| matrix),
         ("Transpose", |matrix| matrix.transpose()),
         ("Inverse", |matrix| matrix.inverse()),

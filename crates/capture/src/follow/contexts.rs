@@ -43,10 +43,17 @@ impl ShareGroup {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum WindowSystem {
+    Glx,
+    Egl,
+    Wgl,
+}
+
 /// A window or a pbuffer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Surface {
-    pub is_egl: bool,
+    pub system: WindowSystem,
     display: u64,
     pub handle: u64,
 }
@@ -56,8 +63,8 @@ impl Surface {
         const EGL_SIZE: [u32; 2] = [0x3057, 0x3056];
         const GLX_SIZE: [u32; 2] = [0x801D, 0x801E];
 
-        if self.is_egl {
-            EGL_SIZE.map(|name| {
+        match self.system {
+            WindowSystem::Egl => EGL_SIZE.map(|name| {
                 gl.ask(call!(eglQuerySurface(
                     self.display,
                     self.handle,
@@ -65,9 +72,8 @@ impl Surface {
                     Out(4)
                 )))
                 .uint()
-            })
-        } else {
-            GLX_SIZE.map(|name| {
+            }),
+            WindowSystem::Glx => GLX_SIZE.map(|name| {
                 gl.ask(call!(glXQueryDrawable(
                     self.display,
                     self.handle,
@@ -75,7 +81,12 @@ impl Surface {
                     Out(4)
                 )))
                 .uint()
-            })
+            }),
+            WindowSystem::Wgl => {
+                let window = gl.ask(call!(WindowFromDC(self.handle))).result;
+                let [_, _, right, bottom] = gl.ask(call!(GetClientRect(window, Out(16)))).values();
+                [right, bottom]
+            }
         }
     }
 }
@@ -161,6 +172,17 @@ impl Contexts {
         context
     }
 
+    /// Makes a context that has no objects yet share those of another.
+    pub fn share(&mut self, handle: u64, shares_with: u64) {
+        if let (Some(context), Some(other)) = (
+            self.by_handle.get(&handle),
+            self.by_handle.get(&shares_with),
+        ) {
+            let group = other.borrow().group.clone();
+            context.borrow_mut().group = group;
+        }
+    }
+
     /// As in OpenGL, a context that is current lives on until it no longer is.
     pub fn destroy(&mut self, handle: u64) {
         self.by_handle.remove(&handle);
@@ -178,7 +200,11 @@ impl Contexts {
             .cloned()
             .unwrap_or_else(|| self.create(handle, 0));
         let surface = Surface {
-            is_egl: call.name().starts_with("egl"),
+            system: match &call.name()[..3] {
+                "egl" => WindowSystem::Egl,
+                "wgl" => WindowSystem::Wgl,
+                _ => WindowSystem::Glx,
+            },
             display: call.wide("dpy"),
             handle: call.wide("drawable|draw"),
         };

@@ -12,7 +12,7 @@ pub mod uniform_calls;
 use std::rc::Rc;
 use std::sync::atomic::Ordering::SeqCst;
 
-use contexts::{Context, Contexts};
+use contexts::{Context, Contexts, WindowSystem};
 use diagnostics::Result;
 use gl_types::Topology;
 use lists::{Command, Compiling};
@@ -127,7 +127,10 @@ impl Follower<'_> {
             Role::DestroyContext => self.contexts.destroy(call.wide("ctx")),
             Role::MakeCurrent if result as u32 != 0 => self.contexts.make_current(thread, call),
             Role::CreatePbuffer => self.has_pbuffer = true,
-            Role::CreateContext | Role::MakeCurrent => {}
+            Role::ShareLists if result as u32 != 0 => self
+                .contexts
+                .share(call.wide("ctx"), call.wide("share_context")),
+            Role::CreateContext | Role::MakeCurrent | Role::ShareLists => {}
             _ => {
                 if let Some(context) = self.contexts.current(thread) {
                     return self.handle_in_context(
@@ -337,9 +340,11 @@ impl Follower<'_> {
             }
             // A window with one buffer is never swapped.
             (Role::Flush, FrameEnd::Swap) => {
-                let is_glx_window =
-                    context.surface.is_some_and(|surface| !surface.is_egl) && !self.has_pbuffer;
-                is_glx_window
+                let is_window = context
+                    .surface
+                    .is_some_and(|surface| surface.system != WindowSystem::Egl)
+                    && !self.has_pbuffer;
+                is_window
                     && !self.has_swapped
                     && context.has_drawn
                     && gl.uint(DRAW_FRAMEBUFFER_BINDING) == 0

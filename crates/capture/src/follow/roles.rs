@@ -22,6 +22,7 @@ pub enum Phase {
 pub enum Role {
     CreateContext,
     DestroyContext,
+    ShareLists,
     MakeCurrent,
     CreatePbuffer,
     Swap,
@@ -88,10 +89,17 @@ pub enum Role {
 /// row that matches wins.
 const ROLES: &[(Role, &str)] = &[
     (Role::CreatePbuffer, "glXCreatePbuffer"),
-    (Role::CreateContext, "glXCreate* eglCreateContext"),
-    (Role::DestroyContext, "glXDestroyContext eglDestroyContext"),
-    (Role::MakeCurrent, "glXMake* eglMakeCurrent"),
-    (Role::Swap, "glXSwap* eglSwap*"),
+    (
+        Role::CreateContext,
+        "glXCreate* eglCreateContext wglCreate*",
+    ),
+    (Role::ShareLists, "wglShareLists"),
+    (
+        Role::DestroyContext,
+        "glXDestroyContext eglDestroyContext wglDeleteContext",
+    ),
+    (Role::MakeCurrent, "glXMake* eglMakeCurrent wglMake*"),
+    (Role::Swap, "glXSwap* eglSwap* wglSwap*"),
     (Role::Flush, "glFlush glFinish"),
     (
         Role::ReadBack,
@@ -236,6 +244,7 @@ impl Role {
         match (self, phase) {
             (
                 Self::CreateContext
+                | Self::ShareLists
                 | Self::MakeCurrent
                 | Self::CompileShader
                 | Self::LinkProgram

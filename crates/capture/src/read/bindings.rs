@@ -1,24 +1,22 @@
 //! Reads all that a program takes from the context: its uniforms, and the buffers, textures and images behind them.
 
 use diagnostics::finding::HostMistake;
-use gl_types::{AttachmentPoint, BindingKind, TextureTarget};
+use gl_types::{AttachmentPoint, TextureTarget};
 use gpu::SamplerType;
 use recorder::constants::*;
-use recorder::functions::glGetActiveUniformBlockiv;
 
 use super::barriers::{self, Memory};
-use super::buffers::{self, Pool};
-use super::interface::{ActiveBlock, UniformType};
-use super::programs::{Current, Object};
+use super::buffers::{self};
+use super::interface::UniformType;
+use super::programs::Current;
 use super::sampling::Lack;
 use super::textures::{self, Access};
 use super::{Reader, Result, legacy_uniforms, sampling, uniforms};
 use super::{blocks, mistakes};
 use crate::frame::BoundTexture;
-use crate::frame::{Bindings, Block, BoundImage, Value};
+use crate::frame::{Bindings, BoundImage, Value};
 use crate::mistake::Unset;
 use crate::names::root_name;
-use crate::remote::{Out, call};
 
 /// Reads what a sampler finds on its unit. Where there is nothing to sample, a black texture stands in.
 fn texture(

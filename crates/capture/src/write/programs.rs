@@ -4,10 +4,9 @@ use gl_types::{BindingKind, Stage};
 use gl_types::{CompareFunc, Swizzle};
 use std::path::Path;
 
-use super::text::{joined, number, spaced};
 use super::uniforms::{self, Viewpoint};
 use super::{Writer, resources};
-use crate::frame::{Bindings, Block, ProgramId, Shader, Uniform, Value};
+use crate::frame::{Bindings, Block, ProgramId, Shader, Uniform};
 use crate::mistake::Unset;
 use crate::names::root_name;
 

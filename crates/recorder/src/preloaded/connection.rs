@@ -1,31 +1,21 @@
 //! This process's connection to tesslab, and the table of the calls that it is to hear of.
 
-use std::ffi::c_int;
-use std::io::{self, BufReader, BufWriter, Write};
-use std::os::fd::AsRawFd;
-use std::os::unix::net::UnixStream;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicI32, AtomicPtr, AtomicU8};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU8};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::system;
 use crate::protocol::{SOCKET_VARIABLE, Tables, Watch, Wire};
 use crate::registry::{COUNT, Function, functions};
 
-unsafe extern "C" {
-    fn pthread_atfork(
-        before: Option<extern "C" fn()>,
-        in_parent: Option<extern "C" fn()>,
-        in_child: Option<extern "C" fn()>,
-    ) -> c_int;
-    fn close(descriptor: c_int) -> c_int;
-}
-
 /// The functions that the recorder always has work of its own in.
-const OWN: [Function; 4] = [
+const OWN: [Function; 5] = [
     functions::glGetError,
     functions::glXGetProcAddress,
     functions::glXGetProcAddressARB,
     functions::eglGetProcAddress,
+    functions::wglGetProcAddress,
 ];
 
 /// For each function, 0 if its calls can go straight to the driver. Until the first call, none can.
@@ -45,7 +35,7 @@ fn watch_only(is_watched: impl Fn(Function) -> bool) {
 }
 
 pub enum Link {
-    /// No function of GLX or EGL has been called yet.
+    /// No function of the window system has been called yet.
     Unopened,
     Open(Connection),
     /// tesslab is not there, or has heard enough.
@@ -53,19 +43,15 @@ pub enum Link {
 }
 
 pub struct Connection {
-    pub input: BufReader<Socket>,
-    pub output: BufWriter<Socket>,
+    pub input: BufReader<Box<dyn Read + Send>>,
+    pub output: BufWriter<Box<dyn Write + Send>>,
     pub tables: Tables,
     phase: usize,
 }
 
-/// The process's one socket, which lives as long as the process.
-type Socket = &'static UnixStream;
-
 /// The lock is reached through a pointer, so that a forked child can leave behind one that another thread held.
 static LINK: AtomicPtr<Mutex<Link>> = AtomicPtr::new(&raw const FIRST_LINK as *mut _);
 static FIRST_LINK: Mutex<Link> = Mutex::new(Link::Unopened);
-static DESCRIPTOR: AtomicI32 = AtomicI32::new(-1);
 
 pub fn lock() -> MutexGuard<'static, Link> {
     // SAFETY: the pointer is to a static or to a leaked box, and is only read through.
@@ -74,18 +60,18 @@ pub fn lock() -> MutexGuard<'static, Link> {
         .unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A child must not speak on its parent's connection. It opens its own if it makes a context.
-extern "C" fn start_again_in_child() {
-    LINK.store(Box::into_raw(Box::new(Mutex::new(Link::Unopened))), Release);
-    let descriptor = DESCRIPTOR.swap(-1, Relaxed);
-    if descriptor >= 0 {
-        unsafe { close(descriptor) };
-    }
+/// Forgets the parent's connection, in a forked child.
+#[cfg(unix)]
+pub fn start_again() {
+    LINK.store(
+        Box::into_raw(Box::new(Mutex::new(Link::Unopened))),
+        std::sync::atomic::Ordering::Release,
+    );
     watch_only(Function::is_of_window_system);
 }
 
 impl Link {
-    /// Returns the connection, which the first call to GLX or EGL opens.
+    /// Returns the connection, which the first call to the window system opens.
     pub fn connection(&mut self, function: Function) -> Option<&mut Connection> {
         if matches!(self, Self::Unopened) {
             if function.is_of_window_system() {
@@ -105,12 +91,6 @@ impl Link {
 
     /// Lets the program run on by itself.
     pub fn close(&mut self) {
-        if let Self::Open(connection) = self {
-            let _ = connection
-                .input
-                .get_ref()
-                .shutdown(std::net::Shutdown::Both);
-        }
         *self = Self::Closed;
         watch_only(|_| false);
     }
@@ -118,16 +98,9 @@ impl Link {
 
 impl Connection {
     fn open() -> io::Result<Self> {
-        static AT_FORK: Once = Once::new();
-
         let path = std::env::var_os(SOCKET_VARIABLE).ok_or(io::ErrorKind::NotFound)?;
-        let socket: Socket = Box::leak(Box::new(UnixStream::connect(path)?));
-        DESCRIPTOR.store(socket.as_raw_fd(), Relaxed);
-        AT_FORK.call_once(|| unsafe {
-            pthread_atfork(None, None, Some(start_again_in_child));
-        });
-
-        let mut input = BufReader::new(socket);
+        let (input, output) = system::connect(&path)?;
+        let mut input = BufReader::new(Box::new(input) as _);
         let tables = Tables::read(&mut input)?;
         if !tables.is_complete() {
             return Err(io::ErrorKind::InvalidData.into());
@@ -135,7 +108,7 @@ impl Connection {
         watch_only(|function| tables.phases[0][function.index()] != Watch::Ignore);
         Ok(Self {
             input,
-            output: BufWriter::with_capacity(1 << 16, socket),
+            output: BufWriter::with_capacity(1 << 16, Box::new(output)),
             tables,
             phase: 0,
         })

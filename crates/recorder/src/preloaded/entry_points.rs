@@ -74,9 +74,9 @@ macro_rules! signature {
 }
 
 macro_rules! entry_point {
-    ($name:ident, $index:literal, $signature:ident, $result:ty, $($argument:ident: $ty:ty,)*) => {
+    ($(#[$export:meta])? $name:ident, $index:literal, $signature:ident, $result:ty, $($argument:ident: $ty:ty,)*) => {
         #[allow(non_snake_case)]
-        #[cfg_attr(preloaded, unsafe(no_mangle))]
+        $(#[$export])?
         unsafe extern "C" fn $name($($argument: $ty),*) -> $result {
             unsafe { $signature::forward($($argument,)* $index) }
         }

@@ -75,7 +75,7 @@ pub unsafe fn serve(connection: &mut Connection, stopped_arguments: &mut [u64]) 
             Request::Read { address, length } => {
                 connection.send_now(&unsafe { copy_of(address, length) })?
             }
-            Request::Caller => connection.send_now(&super::caller::find())?,
+            Request::Caller => connection.send_now(&super::system::caller())?,
             Request::ReadString { address: 0 } => connection.send_now(&Bytes::default())?,
             Request::ReadString { address } => connection.send_now(&Bytes(
                 unsafe { CStr::from_ptr(address as *const c_char) }
@@ -114,7 +114,11 @@ unsafe fn answer(mut call: Call) -> Answer {
     let result = unsafe { invoke(call.function, &arguments) };
     Answer {
         result,
-        error: drain_errors(),
+        error: if super::lookup::address(call.function) == 0 {
+            crate::registry::constants::INVALID_OPERATION
+        } else {
+            drain_errors()
+        },
         outputs,
     }
 }

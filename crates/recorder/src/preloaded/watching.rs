@@ -34,7 +34,8 @@ pub unsafe fn call(function: Function, arguments: &mut [u64]) -> u64 {
         }
         functions::glXGetProcAddress
         | functions::glXGetProcAddressARB
-        | functions::eglGetProcAddress => {
+        | functions::eglGetProcAddress
+        | functions::wglGetProcAddress => {
             return unsafe {
                 lookup::substitute(
                     arguments[0] as *const c_char,

@@ -13,16 +13,16 @@ use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{self, Command, ExitStatus, Stdio};
+use std::process::{self, ExitStatus};
 use std::{env, thread};
 
-use diagnostics::{Code, Diagnostic, Result};
+use diagnostics::Result;
 pub use keys::watch_f12;
 pub use processes::stop_all;
 use recorder::protocol::SOCKET_VARIABLE;
 use rustix::fs::{MemfdFlags, SealFlags};
 
-use super::Options;
+use super::{Options, cannot_prepare};
 use crate::remote::Link;
 use crate::scratch::Scratch;
 
@@ -76,13 +76,7 @@ impl Launched {
             return Err(super::not_available());
         }
         executable::check(&command[0])?;
-        let cannot_prepare = |error: io::Error| {
-            Diagnostic::error(
-                Code::Capture,
-                format!("cannot prepare the recorder: {error}"),
-            )
-            .help("see that the temporary folder can be written, or set TMPDIR to one that can")
-        };
+
         let library = sealed_library().map_err(cannot_prepare)?;
         let mut preload = OsString::from(format!(
             "/proc/{}/fd/{}",
@@ -106,21 +100,14 @@ impl Launched {
                 .for_each(on_connection)
         });
 
-        let mut program = Command::new(&command[0]);
+        let mut program = options.command(command);
         program
-            .args(&command[1..])
             .env("LD_PRELOAD", preload)
             .env(SOCKET_VARIABLE, socket);
         // AddressSanitizer would refuse to start with another library before its own.
         let mut sanitizer = OsString::from("verify_asan_link_order=0:");
         sanitizer.extend(env::var_os("ASAN_OPTIONS"));
         program.env("ASAN_OPTIONS", sanitizer);
-        if options.keeps_stdout_clear {
-            program.stdout(io::stderr());
-        }
-        if options.keeps_stdin {
-            program.stdin(Stdio::null());
-        }
 
         processes::adopt_orphans();
         let first = program

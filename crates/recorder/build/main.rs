@@ -1,17 +1,19 @@
 //! Generates the tables of OpenGL's functions and constants from the Khronos registry, and then compiles this crate a
 //! second time, as the shared library that the first build carries.
 
+mod library;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
-use std::process::Command;
+
 use std::{env, fs};
 
 use xml::reader::{EventReader, XmlEvent};
 
-/// The functions of GLX and EGL that the recorder watches or calls. All their parameters are integers or pointers.
-const WINDOW_SYSTEM: [&str; 23] = [
+/// The functions of GLX, EGL and Windows that the recorder watches or calls. All their parameters are integers or pointers.
+const WINDOW_SYSTEM: [&str; 35] = [
     "glXCreatePbuffer dpy config attrib_list",
     "glXCreateContext dpy vis shareList direct",
     "glXCreateNewContext dpy config render_type share_list direct",
@@ -35,6 +37,18 @@ const WINDOW_SYSTEM: [&str; 23] = [
     "eglSwapBuffersRegionNOK dpy surface numRects rects",
     "eglQuerySurface dpy surface attribute value",
     "eglGetProcAddress procname",
+    "wglCreateContext hdc",
+    "wglCreateLayerContext hdc plane",
+    "wglCreateContextAttribsARB hdc share_context attrib_list",
+    "wglShareLists share_context ctx",
+    "wglDeleteContext ctx",
+    "wglMakeCurrent draw ctx",
+    "wglMakeContextCurrentARB draw read ctx",
+    "wglSwapBuffers hdc",
+    "wglSwapLayerBuffers hdc planes",
+    "wglGetProcAddress name",
+    "WindowFromDC hdc",
+    "GetClientRect window rect",
 ];
 
 /// The suffixes under which a function keeps the parameters of its core form, even where the registry has no alias.
@@ -234,9 +248,15 @@ fn entry_points(registry: &Registry) -> Result<String, std::fmt::Error> {
             )?;
             signatures.push(types.clone());
         }
+        // On Windows nothing is found by its name: the recorder hands out its addresses itself.
+        let export = if function.name.starts_with("gl") || function.name.starts_with("egl") {
+            "#[cfg_attr(all(preloaded, unix), unsafe(no_mangle))] "
+        } else {
+            ""
+        };
         writeln!(
             code,
-            "entry_point!({}, {index}, signature{signature}, {}, {parameters});",
+            "entry_point!({export}{}, {index}, signature{signature}, {}, {parameters});",
             function.name, types[0]
         )?;
         writeln!(
@@ -250,34 +270,6 @@ fn entry_points(registry: &Registry) -> Result<String, std::fmt::Error> {
     ))
 }
 
-fn compile_library(output: &Path) -> Result<(), Box<dyn Error>> {
-    let mut rustc = Command::new(env::var("RUSTC")?);
-    rustc.args([
-        "src/lib.rs",
-        "--edition=2024",
-        "--crate-type=cdylib",
-        "--crate-name=tesslab_recorder",
-        "--cfg=preloaded",
-    ]);
-    rustc.args([
-        "--target",
-        &env::var("TARGET")?,
-        "-Copt-level=2",
-        "-Cstrip=symbols",
-        "--cap-lints=allow",
-    ]);
-    // The table of entry points must hold the library's own, whatever else the program defines.
-    rustc.arg("-Clink-arg=-Wl,-Bsymbolic");
-    if let Ok(linker) = env::var("RUSTC_LINKER") {
-        rustc.arg(format!("-Clinker={linker}"));
-    }
-    let result = rustc.arg("-o").arg(output).output()?;
-    if !result.status.success() {
-        return Err(String::from_utf8_lossy(&result.stderr).into());
-    }
-    Ok(())
-}
-
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-check-cfg=cfg(preloaded, supported)");
@@ -288,10 +280,12 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let target = ["OS", "ENV", "ARCH", "POINTER_WIDTH"]
         .map(|key| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default());
-    let library = folder.join("recorder.so");
-    if let ["linux", "gnu", "x86_64" | "aarch64", "64"] = target.each_ref().map(String::as_str) {
+    let library = folder.join("recorder");
+    if let ["linux", "gnu", "x86_64" | "aarch64", "64"] | ["windows", _, "x86_64", "64"] =
+        target.each_ref().map(String::as_str)
+    {
         println!("cargo::rustc-cfg=supported");
-        return compile_library(&library);
+        return library::compile(&folder, &library);
     }
     Ok(fs::write(library, [])?)
 }

@@ -29,14 +29,15 @@ fn module_at(address: usize) -> Option<&'static LinkMap> {
     let mut map = std::ptr::null();
     // SAFETY: a module that is on the stack stays loaded, and so does its record.
     unsafe {
-        (dladdr1(address, &mut [0; 4], &mut map, RTLD_DL_LINKMAP) != 0).then(|| map.as_ref())?
+        dladdr1(address, &mut [0; 4], &mut map, RTLD_DL_LINKMAP);
+        map.as_ref()
     }
 }
 
-pub fn find() -> Caller {
+pub fn caller() -> Caller {
     let mut addresses = [0; MAX_FRAMES];
     let count = unsafe { backtrace(addresses.as_mut_ptr(), MAX_FRAMES as c_int) }.max(0) as usize;
-    let own = module_at(find as *const () as usize).map(|module| module.bias);
+    let own = module_at(caller as *const () as usize).map(|module| module.bias);
     let mut frames = addresses[..count]
         .iter()
         .filter_map(|&address| Some((address, module_at(address)?)));
