@@ -12,7 +12,7 @@ typedef struct {
 } Case;
 
 // Each list ends with a case that has no name.
-extern const Case MODERN_CASES[], OLD_CASES[];
+extern const Case MODERN_CASES[], OLD_CASES[], MISTAKE_CASES[], OWN_FILE_CASES[];
 
 // Returns a program from the sources of its stages, of which any may be NULL.
 GLuint make_program(const char *vertex, const char *control, const char *evaluation, const char *fragment);

@@ -58,7 +58,7 @@ static unsigned checksum(void) {
 }
 
 static const Case *find_case(const char *name) {
-    const Case *lists[] = {MODERN_CASES, OLD_CASES};
+    const Case *lists[] = {MODERN_CASES, OLD_CASES, MISTAKE_CASES, OWN_FILE_CASES};
     for (unsigned list = 0; list < sizeof lists / sizeof *lists; ++list)
         for (const Case *each = lists[list]; each->name != NULL; ++each)
             if (strcmp(each->name, name) == 0) return each;

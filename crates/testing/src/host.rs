@@ -11,7 +11,9 @@ pub fn build_host(folder: &Path) -> PathBuf {
     let sources = std::fs::read_dir(repository("tests/host"))
         .unwrap()
         .map(|entry| entry.unwrap().path());
-    let sources = sources.filter(|path| path.extension().is_some_and(|extension| extension == "c"));
+    let sources = sources.filter(|path| {
+        path.extension().is_some_and(|extension| extension == "c") && !path.ends_with("wgl.c")
+    });
     let program = folder.join("host");
     let mut compiler = Command::new("cc");
     compiler

@@ -2,6 +2,8 @@
 
 mod failures;
 mod frames;
+mod mistakes;
+mod rewrites;
 mod triggers;
 
 use std::process::Command;
