@@ -54,7 +54,13 @@ impl Saved {
         }
         report.extend(lacks.into_iter().chain(self.notes).map(Diagnostic::from));
 
-        for finding in of_scene {
+        // A scene with no draw is only an effect of the mistakes, and the help for that is about scenes.
+        let is_effect = |finding: &Diagnostic| {
+            !self.mistakes.is_empty()
+                && finding.code() == diagnostics::Code::Invisible
+                && finding.draw.is_none()
+        };
+        for finding in of_scene.into_iter().filter(|finding| !is_effect(finding)) {
             let program = finding
                 .draw
                 .as_ref()

@@ -30,9 +30,10 @@ impl Scratch {
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        // The name is a hidden one, so that the search for the user's own shaders never finds the copies in here.
         Ok(Self(
             folders()
-                .push_mut(builder.prefix("tesslab-").tempdir_in(parent)?)
+                .push_mut(builder.prefix(".tesslab-").tempdir_in(parent)?)
                 .path()
                 .to_owned(),
         ))
