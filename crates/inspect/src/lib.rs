@@ -7,6 +7,7 @@
 //! - `capture` defines the instrumented copies in use, and the per-vertex record that each writes;
 //! - `analysis` derives facts from those records: tessellation levels, coordinate spaces, control
 //!   nets and cracks;
+//! - `surface` compares what the tessellator draws with what the evaluation shader describes;
 //! - `overlay`, `trace`, `export`, `stats` and `framing` are the features that the user sees.
 
 pub mod analysis;
@@ -18,6 +19,7 @@ mod heat_map;
 pub mod overlay;
 pub mod probe;
 pub mod stats;
+pub mod surface;
 pub mod text_renderer;
 pub mod trace;
 

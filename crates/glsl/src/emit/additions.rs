@@ -29,13 +29,16 @@ pub struct Additions {
     pub at_start: String,
     /// Statements that run after `main` returns or, in a geometry shader, before each vertex is emitted.
     pub after_each_vertex: String,
-    /// Redirects the control shader's levels to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must
+    /// Redirects the stage's tessellation levels to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must
     /// declare.
     pub redirect_levels: bool,
     /// Forces `point_mode` in the evaluation shader.
     pub point_mode: bool,
     /// Forces `equal_spacing` in the evaluation shader.
     pub equal_spacing: bool,
+    /// Makes the evaluation shader read `$TessCoord` in place of `gl_TessCoord`, and run on the quad domain whatever its own.
+    /// `declarations` must declare that variable, and `at_start` must set it.
+    pub redirect_coordinates: bool,
     /// Which values the copy records as it runs. `declarations` must define `$put`, which appends to the record,
     /// `$keepIf`, which keeps or drops it, and `$watch`, which receives the watched value. `at_start` may call
     /// `$recordInputs()`.

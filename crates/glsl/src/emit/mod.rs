@@ -53,7 +53,10 @@ pub fn emit(
     match shader.stage {
         // Work around a driver that loses writes to `gl_TessLevelOuter[i]`.
         Stage::Control => levels::avoid_dynamic_indices(emitter),
-        Stage::Evaluation => override_layout(emitter),
+        Stage::Evaluation => {
+            override_layout(emitter);
+            redirect_coordinates(emitter);
+        }
         // Make `gl_PrimitiveID` count quads, not the triangles that they are drawn as.
         Stage::Fragment => counters::number_split_faces(emitter),
         // A copy with an ending emits only one point.
@@ -138,6 +141,23 @@ fn override_layout(emitter: &mut Emitter<'_>) {
         {
             emitter.edits.replace(spacing.start, "equal_spacing");
         }
+    }
+}
+
+/// Sends the uses of `gl_TessCoord` to a variable, and changes the domain to quads, if the additions ask for that.
+fn redirect_coordinates(emitter: &mut Emitter<'_>) {
+    if !emitter.additions.redirect_coordinates {
+        return;
+    }
+    emitter
+        .edits
+        .replace_all(emitter.module.mentions_of("gl_TessCoord"), "$TessCoord");
+    let layout = &emitter.module.globals.input_layout.layout;
+    let domains = layout
+        .iter()
+        .filter(|item| matches!(&*item.name, "triangles" | "isolines"));
+    for domain in domains.filter_map(|item| item.tokens) {
+        emitter.edits.replace(domain.start, "quads");
     }
 }
 

@@ -118,3 +118,16 @@ pub fn winding(shader: &TranslatedShader) -> Option<Span> {
     };
     Some(module.span(written.or_else(layout)?.start))
 }
+
+/// Returns the location of an evaluation shader's spacing, or else of its domain.
+pub fn spacing(shader: &TranslatedShader) -> Span {
+    let layout = &shader.module.globals.input_layout.layout;
+    let spacing = layout.iter().find(|item| item.name.ends_with("_spacing"));
+    or_main(
+        shader,
+        spacing
+            .or(layout.first())
+            .and_then(|item| item.tokens)
+            .map(|tokens| tokens.start),
+    )
+}

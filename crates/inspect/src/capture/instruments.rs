@@ -59,10 +59,9 @@ fn position_name_penalty(name: &str) -> u32 {
     2 * u32::from(says_something_else) + u32::from(!says_position)
 }
 
-/// Makes the evaluation shader output `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and
-/// patch indices. `gl_InstanceID` exists only in the vertex shader, so it is passed down through
-/// the stages.
-pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
+/// Passes the instance's index down to the evaluation shader, since `gl_InstanceID` exists only in the vertex shader.
+/// Returns the name of the array that holds it there. In the control shader, that is `$VertexInstance`.
+pub fn pass_instance_down(copy: &mut Instrumentation, translation: &Translation) -> &'static str {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.after_each_vertex(
         Stage::Vertex,
@@ -79,8 +78,13 @@ pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
         );
         instance = "$ControlInstance";
     }
-
     copy.declare(Stage::Evaluation, &format!("flat in int {instance}[];"));
+    instance
+}
+
+/// Makes the evaluation shader output `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and patch indices.
+pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
+    let instance = pass_instance_down(copy, translation);
     copy.declare(Stage::Evaluation, "out vec3 $Coord; flat out ivec2 $Patch;");
     copy.after_each_vertex(Stage::Evaluation, "$Coord = gl_TessCoord;");
     copy.after_each_vertex(
@@ -94,6 +98,11 @@ pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
 /// `glsl::emit` renames the user's own uses of the levels to `$TessLevelOuter` and `$TessLevelInner`. Those are
 /// per-patch outputs that start as `UNWRITTEN`, so an evaluation shader can read what the user asked for.
 pub fn force_levels(copy: &mut Instrumentation, level: f32) {
+    replace_levels(copy, |_| format!("{level:.1}"));
+}
+
+/// As `force_levels`, with a GLSL expression for each level.
+pub fn replace_levels(copy: &mut Instrumentation, level: impl Fn(LevelSlot) -> String) {
     copy.additions(Stage::Control).redirect_levels = true;
     copy.declare(Stage::Control, "patch out float $TessLevelOuter[4];");
     copy.declare(Stage::Control, "patch out float $TessLevelInner[2];");
@@ -102,7 +111,7 @@ pub fn force_levels(copy: &mut Instrumentation, level: f32) {
         let stand_in = slot.to_string().replace("gl_", "$");
         copy.at_start(
             Stage::Control,
-            &format!("{slot} = {level:.1}; {stand_in} = {UNWRITTEN:e};"),
+            &format!("{slot} = {}; {stand_in} = {UNWRITTEN:e};", level(slot)),
         );
     }
     // Without a barrier, one invocation's initialisation could overwrite a level that the user's

@@ -2,12 +2,13 @@
 //! controls.
 
 use diagnostics::rounded;
-use glam::{Vec2, Vec3, vec2};
+use glam::{Vec2, vec2};
 use scene::Control;
 
 use super::axes::Axes;
+use super::paint::Paint;
 use super::{Overlay, OverlayOptions};
-use crate::heat_map::HEAT;
+use crate::heat_map::{HEAT, heat};
 use crate::probe::Probe;
 use crate::text_renderer::{Anchor, Label, TextRenderer, WHITE};
 
@@ -39,14 +40,16 @@ pub fn captions(
                     .to_vec(),
             )
         }),
-        None => (options.recoloring() == Some(Overlay::Levels)).then(|| {
-            (
+        None => match options.recoloring().and_then(Paint::of) {
+            Some(Paint::Levels) => Some((
                 "level",
                 (0..HEAT.len())
                     .map(|doubling| (1 << doubling).to_string())
                     .collect(),
-            )
-        }),
+            )),
+            Some(Paint::Measured(quantity)) => Some(quantity.legend()),
+            _ => None,
+        },
     };
     if let Some((title, ticks)) = scale {
         let corner = vec2(margin, frame_size.y - margin);
@@ -115,13 +118,4 @@ fn legend(text_renderer: TextRenderer, room: f32, title: &str, ticks: &[String])
         );
     }
     legend
-}
-
-/// Returns the heat map colour of the level whose base-2 logarithm is `doublings`. It must match
-/// paint.frag.
-fn heat(doublings: f32) -> [u8; 3] {
-    let below = (doublings as usize).min(HEAT.len() - 2);
-    let [from, to] = [HEAT[below], HEAT[below + 1]].map(|color| Vec3::from(color.map(f32::from)));
-    let mixed = from.lerp(to, doublings - below as f32);
-    mixed.to_array().map(|channel| channel.round() as u8)
 }

@@ -22,13 +22,14 @@ pub struct LineStyle {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct MarkProgram;
+struct OwnProgram(&'static str);
 
-fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
-    probe.cached_for_renderer(MarkProgram, || {
+/// Returns a program of tesslab's own shaders.
+pub fn program(probe: &Probe<'_>, vertex: &'static str, fragment: &str) -> Result<Rc<Program>> {
+    probe.cached_for_renderer(OwnProgram(vertex), || {
         let stages = [
-            ShaderSource::generated(Stage::Vertex, include_str!("mark.vert")),
-            ShaderSource::generated(Stage::Fragment, include_str!("solid.frag")),
+            ShaderSource::generated(Stage::Vertex, vertex),
+            ShaderSource::generated(Stage::Fragment, fragment),
         ];
         match Program::new(probe.device(), &stages, &[]) {
             Ok(program) => Ok(Rc::new(program)),
@@ -58,7 +59,7 @@ pub fn draw(
         ScalarType::Float,
     );
 
-    let program = program(probe)?;
+    let program = program(probe, include_str!("mark.vert"), include_str!("solid.frag"))?;
     // mark.vert multiplies each point by "ToClip", and solid.frag outputs "Color". In the shaders, both names have
     // tesslab's prefix, which `set_injected` allows for.
     program.set_injected("ToClip", &to_clip.to_cols_array());

@@ -9,6 +9,7 @@ mod axes;
 mod captions;
 mod copies;
 mod marks;
+mod measured;
 mod options;
 mod paint;
 mod pick;

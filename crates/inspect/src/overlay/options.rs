@@ -26,13 +26,20 @@ pub enum Overlay {
     Axes,
     /// The value of each control
     Labels,
+    /// A heat map of each primitive's greatest distance from the true surface, in pixels
+    Error,
+    /// A heat map of each triangle's area in pixels
+    Size,
 }
 
 impl Overlay {
     /// Returns whether this overlay replaces the surfaces' own shading. Only one such overlay is
     /// shown at a time.
     pub fn recolors(self) -> bool {
-        matches!(self, Self::Levels | Self::Tesscoord | Self::Patches)
+        matches!(
+            self,
+            Self::Levels | Self::Tesscoord | Self::Patches | Self::Error | Self::Size
+        )
     }
 }
 

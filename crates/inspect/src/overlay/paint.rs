@@ -9,6 +9,7 @@ use gl_types::{PipelineState, Stage};
 use glsl::Translation;
 
 use super::copies::{Color, Reprojection};
+use super::measured::{self, Quantity};
 use super::{Overlay, OverlayOptions};
 use crate::capture::instruments;
 use crate::heat_map::HEAT;
@@ -39,6 +40,8 @@ pub enum Paint {
     TessCoord,
     Patches,
     Solid(Color),
+    /// A heat map that is not drawn with paint.frag, but from a capture of the primitives.
+    Measured(Quantity),
     /// Writes the draw, instance and patch indices as RGB, with an alpha of -1. It is used for
     /// picking, and needs a floating-point framebuffer.
     Identity,
@@ -50,6 +53,8 @@ impl Paint {
             Overlay::Levels => Some(Self::Levels),
             Overlay::Tesscoord => Some(Self::TessCoord),
             Overlay::Patches => Some(Self::Patches),
+            Overlay::Error => Some(Self::Measured(Quantity::Error)),
+            Overlay::Size => Some(Self::Measured(Quantity::Size)),
             _ => None,
         }
     }
@@ -60,7 +65,7 @@ impl Paint {
             Self::Levels => 0,
             Self::TessCoord => 1,
             Self::Patches => 2,
-            Self::Solid(_) => 3,
+            Self::Solid(_) | Self::Measured(_) => 3,
             Self::Identity => 4,
         }
     }
@@ -89,6 +94,14 @@ pub fn draw(
 ) -> Result<()> {
     let Some(tessellation) = draw.tessellation() else {
         return Ok(());
+    };
+    let paint = match paint {
+        // Points have no error and no area.
+        Paint::Measured(_) if tessellation.point_mode => Paint::Solid([0.5, 0.5, 0.5, 1.0]),
+        Paint::Measured(quantity) => {
+            return measured::draw(draw, tessellation, options, state, quantity);
+        }
+        other => other,
     };
     let last = CapturePoint::BeforeGeometry.shader(draw.translation());
     // The bypassed geometry shader may have been the only stage to write `gl_PointSize`.

@@ -18,7 +18,7 @@ use diagnostics::{Code, Diagnostic, Result, Span};
 use gl_types::{ClearValues, PipelineState, Primitive, Stage, TessLevels, Tessellation, Topology};
 use glam::DMat4;
 use glsl::Translation;
-use gpu::{Device, Framebuffer, Program};
+use gpu::{Device, Framebuffer, Program, Texture};
 use render::{DrawCall, DrawRange, FrameCursor, FrameInputs, Matrices, Renderer};
 use scene::{DispatchId, DrawId, Scene, Values};
 
@@ -191,6 +191,8 @@ pub struct Capture<R> {
     pub uniforms: Vec<(&'static str, Vec<f64>)>,
     /// Another value for one of the user's own `mat4` uniforms, named as the driver names it.
     pub replaced_matrix: Option<(String, DMat4)>,
+    /// A texture for a sampler that the instrumentation declares, which is named without its `$`.
+    pub texture: Option<(&'static str, Rc<Texture>)>,
     record: PhantomData<R>,
 }
 
@@ -205,6 +207,7 @@ impl<R> Capture<R> {
             default_levels: None,
             uniforms: Vec::new(),
             replaced_matrix: None,
+            texture: None,
             record: PhantomData,
         }
     }
@@ -425,6 +428,11 @@ impl<'a> DrawProbe<'a> {
         }
         for (name, value) in &capture.uniforms {
             copy.bindings.program.set_injected(name, value);
+        }
+        if let Some((name, texture)) = &capture.texture {
+            let unit = copy.bindings.first_free_unit();
+            texture.bind(unit, &Default::default(), false);
+            program.set_injected(name, &[unit.into()]);
         }
         if let (Some(size), Some(levels)) = (call.mesh.patch_size, capture.default_levels) {
             call.device().set_patches(size, levels);

@@ -83,6 +83,11 @@ pub struct ProgramBindings {
 }
 
 impl ProgramBindings {
+    /// Returns the lowest of OpenGL's texture units that none of the program's samplers takes.
+    pub fn first_free_unit(&self) -> u32 {
+        self.samplers.len() as u32
+    }
+
     /// Resolves the uniforms and inputs of `program` according to the scene's `Program` line `line`.
     /// `program` is either the pipeline's own program or an instrumented copy of it.
     pub fn new(
