@@ -54,6 +54,18 @@ pub fn findings(folder: &Path) {
     }
 }
 
+pub fn measure(folder: &Path) {
+    for scene in ["teapot", "terrain", "subdivision"] {
+        beside_render(
+            folder,
+            ShaderCache::Warm,
+            ["measure", scene, "--frames 1"],
+            5.0,
+        );
+        beside_render(folder, ShaderCache::Warm, ["measure", scene, ""], 60.0);
+    }
+}
+
 /// Writes a scene whose evaluation shader has this many assignments, each of which uses the one before.
 fn long_shader(folder: &Path, assignments: usize) -> String {
     let steps: String = (1..=assignments)

@@ -67,7 +67,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 19] = [
+const ALL: [(&str, Benchmark); 20] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -80,6 +80,7 @@ const ALL: [(&str, Benchmark); 19] = [
     ("dispatch", own_shaders::dispatch),
     ("trace", inspection::trace),
     ("findings", inspection::findings),
+    ("measure", inspection::measure),
     ("cold", inspection::cold),
     ("capture", capture::run),
     ("reload", reload::run),

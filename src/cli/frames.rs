@@ -13,11 +13,11 @@ use inspect::text_renderer::{Anchor, TextRenderer};
 use inspect::trace::painting::{Painting, Show};
 use scene::DrawId;
 use serde::Serialize;
+use session::sequence::Sequence;
 use session::{Headless, Session};
 
 use super::counts::FrameCounts;
 use super::progress;
-use super::sequence::Sequence;
 
 /// How often a progress line is printed when there is no terminal to show a progress bar.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);

@@ -11,11 +11,13 @@ mod export;
 mod frames;
 mod info;
 mod list;
+mod measure;
+mod measure_text;
 mod new;
 mod options;
 mod progress;
 mod render;
-mod sequence;
+
 mod shell;
 mod stats;
 mod test;
@@ -41,6 +43,7 @@ const EXAMPLES: &str = "Examples:
   tesslab render teapot -o teapot.png      draw with no display
   tesslab check waves.glib                 say why it is blank or cracked
   tesslab trace waves.glib --pixel 90,60   show every value that made a pixel
+  tesslab measure waves.glib               say its error, pops and waste, in pixels
   tesslab test scenes/                     compare with the goldens
 
 Exit codes: 0 done; 1 a check or a comparison failed, or nothing matched; 2 bad usage or input; 3 no OpenGL 4.0";
@@ -66,6 +69,7 @@ enum Command {
     Explain(explain::Explain),
     Trace(trace::Trace),
     Stats(stats::Stats),
+    Measure(measure::Measure),
     Export(export::Export),
     List(list::List),
     New(new::New),
@@ -102,6 +106,7 @@ impl Command {
             | Self::Check(check::Check { json, .. })
             | Self::Trace(trace::Trace { json, .. })
             | Self::Stats(stats::Stats { json, .. })
+            | Self::Measure(measure::Measure { json, .. })
             | Self::Export(export::Export { json, .. })
             | Self::Info(info::Info { json, .. })
             | Self::List(list::List { json }) => *json,
@@ -110,12 +115,13 @@ impl Command {
     }
 
     /// Starts the watchdog thread, which reports slow draws and enforces `--timeout`. Does nothing
-    /// for commands other than `render`, `check`, `trace`, `stats` and `export`.
+    /// for commands other than `render`, `check`, `trace`, `stats`, `measure` and `export`.
     fn start_watchdog(&self) {
         let (Self::Render(render::Render { timeout_option, .. })
         | Self::Check(check::Check { timeout_option, .. })
         | Self::Trace(trace::Trace { timeout_option, .. })
         | Self::Stats(stats::Stats { timeout_option, .. })
+        | Self::Measure(measure::Measure { timeout_option, .. })
         | Self::Export(export::Export { timeout_option, .. })) = self
         else {
             return;
@@ -157,6 +163,7 @@ impl Command {
             Self::Explain(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Stats(command) => command.run(),
+            Self::Measure(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::New(command) => command.run(),
             Self::Info(command) => command.run(),

@@ -10,12 +10,12 @@ use inspect::overlay::Overlay;
 use scene::DrawName;
 use serde_json::json;
 use session::Headless;
+use session::sequence::{Animation, Sequence, Sweep};
 use texture::picture::{self, Format};
 
 use super::Answer;
 use super::frames::{FrameExtras, FrameMaker, Log};
 use super::options::{self, Opened, SceneOptions, ShowOptions, Timeout};
-use super::sequence::{Animation, Sequence, Sweep};
 
 /// The gap between the images of a contact sheet, in pixels.
 const GUTTER: u32 = 4;

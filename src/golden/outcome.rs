@@ -21,7 +21,7 @@ pub enum Status {
     Passed,
     /// The case's golden was written, because of `--bless`.
     Blessed,
-    /// The image or the primitive count differs from the golden's, or `--strict` found a warning.
+    /// The image or the primitive count differs from the golden's, a budget is broken, or `--strict` found a warning.
     Failed,
     /// The case has no golden.
     Missing,
@@ -81,7 +81,7 @@ pub struct Outcome {
     /// The case's images, present only when they are needed for a report or for blessing.
     pub pictures: Pictures,
     pub lacks_opengl: bool,
-    /// Whether the case failed under `--strict`, whatever its picture.
+    /// Whether the case failed for a budget or under `--strict`, whatever its picture.
     pub has_warnings: bool,
     /// The files that were read to draw the case.
     pub inputs: Inputs,

@@ -12,6 +12,7 @@ use std::path::Path;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use diagnostics::{Code, Coloring, Diagnostic, Report, Reported, Severity};
+use measure::Measurer;
 use serde::{Deserialize, Serialize};
 use session::{Headless, Request, Session};
 
@@ -65,7 +66,7 @@ fn draw_and_compare(
     let scene = Path::new(&job.scene);
     let mut request = job.options.request.clone();
     request.case = (!job.case.is_empty()).then(|| job.case.clone());
-    let session = headless.open(scene, &request, report)?;
+    let mut session = headless.open(scene, &request, report)?;
     let drawn = report.record(Golden::of(&session))?;
 
     let golden = path_for(scene, &job.case);
@@ -74,9 +75,22 @@ fn draw_and_compare(
         .tolerance_flags
         .over(ComparisonRule::of(session.scene()));
     let mut outcome = compare_with_golden(&drawn, &golden, rule);
-    if job.options.strict
-        && let Some(warning) = first_warning(&session, &job.options, report)
-    {
+    let mut measurer = Measurer {
+        headless,
+        session: &mut session,
+        progress: &|_, _| {},
+    };
+    let over_budget = report.record(measure::check_budgets(
+        &mut measurer,
+        &measure::Path::default(),
+    ))?;
+    report.extend(over_budget.iter().cloned());
+    let fault = over_budget.into_iter().next().or_else(|| {
+        job.options
+            .strict
+            .then(|| first_warning(&session, &job.options, report))?
+    });
+    if let Some(warning) = fault {
         if job.options.with_pictures {
             outcome.pictures = Pictures::of_failure(&drawn, &golden, rule);
         }

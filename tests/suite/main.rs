@@ -30,6 +30,7 @@ mod language;
 mod lean;
 #[cfg(unix)]
 mod limits;
+mod measure;
 mod mesh_files;
 mod messages;
 #[cfg(all(target_os = "linux", feature = "window"))]

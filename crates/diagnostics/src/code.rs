@@ -58,6 +58,7 @@ codes! {
         CannotWrite = "cannot-write",
         NoOpenGl = "no-opengl",
         OldOpenGl = "old-opengl",
+        OverBudget = "over-budget",
         Driver = "driver",
         Golden = "golden",
         Timeout = "timeout",
@@ -99,6 +100,7 @@ codes! {
         WrongWinding = "wrong-winding",
         MatrixTwice = "matrix-twice",
         NotCaptured = "not-captured",
+        NotMeasured = "not-measured",
         NotPatches = "not-patches",
         StageNotLinked = "stage-not-linked",
         WrongProgram = "wrong-program",
@@ -132,6 +134,11 @@ codes! {
         NoTexCoords = "no-texcoords",
         CasterCulled = "caster-culled",
         CasterLevels = "caster-levels",
+        Pops = "pops",
+        Swims = "swims",
+        TooCoarse = "too-coarse",
+        WastedTriangles = "wasted-triangles",
+        IdleStage = "idle-stage",
         NotRewritten = "not-rewritten",
     }
 }

@@ -7,6 +7,7 @@
 //! with.
 
 mod accesses;
+mod budget;
 mod buffer;
 mod camera;
 mod draw;
@@ -29,6 +30,7 @@ mod values;
 use std::sync::Arc;
 
 pub use accesses::{Accesses, Resource};
+pub use budget::Budget;
 pub use buffer::{
     Buffer, BufferAttribute, BufferBinding, BufferContents, BufferId, ConstantAttribute, Feedback,
     FeedbackId, IndexSource, VertexSources, VertexSourcesId,
@@ -81,6 +83,7 @@ pub struct Scene {
     pub noise_sides: NoiseSides,
     pub tolerance: Option<Tolerance>,
     pub cases: Vec<Case>,
+    pub budgets: Vec<Budget>,
     pub frame_format: FrameFormat,
     /// The `Samples` line, if there is one.
     pub samples_line: Option<Span>,
@@ -147,6 +150,7 @@ impl Scene {
             },
             tolerance: None,
             cases: Vec::new(),
+            budgets: Vec::new(),
             allowed: Vec::new(),
             settings: Arena::new(),
             programs: Arena::new(),

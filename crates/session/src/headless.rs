@@ -89,7 +89,7 @@ impl Headless {
 
     /// Builds a session with `request` applied, and frames its camera. It also removes from
     /// `report` the findings that the scene's `Allow` commands name.
-    fn open_loaded(
+    pub fn open_loaded(
         &mut self,
         loaded: &Arc<LoadedScene>,
         request: &Request,

@@ -8,6 +8,7 @@ pub mod guess;
 mod headless;
 mod opened;
 mod request;
+pub mod sequence;
 mod subject;
 mod users;
 

@@ -1,15 +1,16 @@
-//! The sequence of frames that one `tesslab render` draws: a sweep over a setting, an animation, or
+//! The sequence of frames that `render` draws or `measure` follows: a sweep over a setting, an animation, or
 //! the whole animation at each step of a sweep.
 
 use diagnostics::{Code, Diagnostic, Result, limits, rounded};
 use scene::{Assignment, Control, Scene, SettingId, Values};
-use session::Session;
+
+use crate::Session;
 
 /// The argument of `--sweep`: `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
 #[derive(Clone)]
 pub struct Sweep {
     /// The name of a setting, or of a built-in `@` value such as `@Time`.
-    name: String,
+    pub name: String,
     range: Option<SweepRange>,
 }
 
@@ -46,7 +47,22 @@ impl Sweep {
         })
     }
 
-    fn setting(&self, scene: &Scene) -> Option<SettingId> {
+    /// Gives a slider that has no range here its own, in this many steps.
+    pub fn or_whole_slider(mut self, scene: &Scene, steps: u64) -> Self {
+        if let (None, Some(Control::Slider { least, greatest })) = (
+            &self.range,
+            self.setting(scene).map(|id| &scene.settings[id].control),
+        ) {
+            self.range = Some(SweepRange {
+                from: least.to_string(),
+                to: greatest.to_string(),
+                steps,
+            });
+        }
+        self
+    }
+
+    pub fn setting(&self, scene: &Scene) -> Option<SettingId> {
         let (id, _) = scene
             .settings
             .iter()
@@ -56,7 +72,7 @@ impl Sweep {
 
     /// Returns one assignment per step, evenly spaced and including both ends. Values are rounded
     /// if the setting takes integers.
-    fn steps(&self, session: &Session) -> Result<Vec<Assignment>> {
+    pub fn steps(&self, session: &Session) -> Result<Vec<Assignment>> {
         let Some(range) = &self.range else {
             return self.every_choice(session.scene());
         };
@@ -110,7 +126,7 @@ impl Sweep {
         })
     }
 
-    fn takes_integers(&self, session: &Session) -> bool {
+    pub fn takes_integers(&self, session: &Session) -> bool {
         let Some(id) = self.setting(session.scene()) else {
             return false;
         };

@@ -11,6 +11,7 @@ mod canvas;
 mod carry_over;
 mod document;
 mod editing;
+mod gauge;
 mod handle;
 mod history;
 mod launch;

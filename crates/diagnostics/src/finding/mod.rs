@@ -11,6 +11,7 @@ mod leniency;
 mod level;
 mod lost_draw;
 mod not_captured;
+mod quality;
 mod scene_text;
 mod shader_text;
 mod surface;
@@ -30,6 +31,7 @@ pub use leniency::Leniency;
 pub use level::{AffectedPatches, Level};
 pub use lost_draw::{LostDraw, OffScreen};
 pub use not_captured::NotCaptured;
+pub use quality::{Coarseness, Limit, PopCause, Quality, Unmeasured, WasteCause};
 pub use scene_text::{BadLookAt, SceneText};
 pub use shader_text::{PatchSizeSource, ShaderText, UnwrittenInput};
 pub use surface::{MatrixUse, Surface};
@@ -106,6 +108,8 @@ UnreadPart,
     NotCaptured,
     /// A mistake in a captured program's own OpenGL calls.
     HostMistake,
+    /// Tessellation that works, but pops, swims, or is too coarse or too fine.
+    Quality,
     /// The reason why a draw is invisible.
     LostDraw,
 }

@@ -4,6 +4,8 @@ use diagnostics::{Locate, Result, limits};
 
 use super::line::Line;
 use super::state::Parser;
+use super::words::bad_argument;
+use crate::Budget;
 use crate::lexer;
 
 pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -77,5 +79,53 @@ pub fn single_frame(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
 
 pub fn flip_y(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     parser.scene.frame_format.is_flipped = true;
+    Ok(())
+}
+
+pub fn budget(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    #[derive(Clone, Copy)]
+    enum Key {
+        Error,
+        Pop,
+        Primitives,
+        Draw,
+    }
+
+    fn pixels(line: &mut Line<'_>) -> Result<Option<f32>> {
+        match line.required_float("number of pixels")? {
+            pixels if pixels < 0.0 => Err(bad_argument(
+                format!("a budget cannot be {pixels} pixels"),
+                "give a number that is not negative",
+            )),
+            pixels => Ok(Some(pixels as f32)),
+        }
+    }
+
+    let mut budget = Budget {
+        error: None,
+        pop: None,
+        primitives: None,
+        draw: None,
+        span: line.span.clone(),
+    };
+    while !line.words.is_empty() {
+        match line.keyword(&[
+            ("error", Key::Error),
+            ("pop", Key::Pop),
+            ("primitives", Key::Primitives),
+            ("draw", Key::Draw),
+        ])? {
+            Key::Error => budget.error = pixels(line)?,
+            Key::Pop => budget.pop = pixels(line)?,
+            Key::Primitives => {
+                budget.primitives = Some(line.required_number("number of primitives")? as u64)
+            }
+            Key::Draw => budget.draw = line.required_name("draw")?.parse().ok(),
+        }
+    }
+    if budget.error.is_none() && budget.pop.is_none() && budget.primitives.is_none() {
+        return Err(line.missing_argument("a limit"));
+    }
+    parser.scene.budgets.push(budget);
     Ok(())
 }

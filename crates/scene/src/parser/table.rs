@@ -144,7 +144,8 @@ const COMMANDS: &[Command] = &[
     row("SwapBuffers", &[], frame::no_effect),
     row("Case", &[Words("NAME name value …")], cases::case),
     row("Allow", &[Words("code …")], frame::allow),
-    row("Tolerance", TOLERANCE, cases::tolerance),
+    row("Budget", &[Words("error PIXELS pop PIXELS primitives N draw NAME")], frame::budget),
+row("Tolerance", TOLERANCE, cases::tolerance),
 
     // The camera and the matrices.
     row("Perspective", PERSPECTIVE, transforms::perspective),

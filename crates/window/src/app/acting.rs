@@ -47,6 +47,7 @@ impl App {
             Action::Undo => self.undo_or_redo(Direction::Back),
             Action::Redo => self.undo_or_redo(Direction::Forward),
             Action::Buffers => document.toggle_buffers(),
+            Action::Figures => document.toggle_figures(),
             Action::DrawAnyway => {
                 document.has_no_time_limit = true;
                 self.reload();

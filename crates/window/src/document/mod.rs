@@ -18,6 +18,7 @@ use session::guess::Guess;
 use session::{Request, Session, Subject};
 
 use super::editing::{Direction, Editing};
+use super::gauge::Gauge;
 use super::handle::Handle;
 use super::points::PointKey;
 use super::shown::{ShownScene, ViewOptions};
@@ -46,6 +47,8 @@ pub struct Document {
     pub recompile_report: Report,
     pub is_paused: bool,
     pub source: SourceView,
+    /// What measures the frame, while the pane with its figures is open.
+    pub gauge: Option<Gauge>,
     pub editing: Editing,
     /// Whether the handles for dragging points are shown.
     pub shows_handles: bool,
@@ -86,6 +89,7 @@ impl Document {
             report: Report::default(),
             recompile_report: Report::default(),
             source: SourceView::default(),
+            gauge: None,
             editing: Editing::default(),
             shows_handles: false,
             held: None,
@@ -171,6 +175,10 @@ impl Document {
     pub fn marked_name(&self) -> String {
         let mark = if self.has_unsaved() { "*" } else { "" };
         format!("{mark}{}", files::stem(&self.subject.scene_path()))
+    }
+
+    pub fn toggle_figures(&mut self) {
+        self.gauge = self.gauge.take().is_none().then(Gauge::start);
     }
 
     pub fn close_patch(&mut self) {

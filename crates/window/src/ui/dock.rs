@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, Panel, Ui};
 
-use super::{buffers, inspector, source, style};
+use super::{buffers, figures, inspector, source, style};
 use crate::document::Document;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,6 +11,7 @@ pub enum Tab {
     Patch,
     Source,
     Buffers,
+    Figures,
 }
 
 impl Tab {
@@ -20,6 +21,7 @@ impl Tab {
             Self::Patch => "Patch",
             Self::Source => "Source",
             Self::Buffers => "Buffers",
+            Self::Figures => "Measure",
         }
     }
 
@@ -32,6 +34,7 @@ impl Tab {
             }
             Self::Source => view.traced.is_some() || document.source.line.is_some(),
             Self::Buffers => view.buffer.is_some(),
+            Self::Figures => document.gauge.is_some(),
         }
     }
 
@@ -41,6 +44,7 @@ impl Tab {
             Self::Patch => document.close_patch(),
             Self::Source => document.close_source(),
             Self::Buffers => document.view.buffer = None,
+            Self::Figures => document.gauge = None,
         }
     }
 
@@ -50,18 +54,19 @@ impl Tab {
             Self::Patch => inspector::patch(ui, document),
             Self::Source => source::show(ui, document),
             Self::Buffers => buffers::show(ui, document),
+            Self::Figures => figures::show(ui, document),
         }
     }
 }
 
 pub struct Dock {
-    tabs: [Tab; 2],
+    tabs: &'static [Tab],
     /// The open tabs. The last is in front.
     open: Vec<Tab>,
 }
 
 impl Dock {
-    pub fn new(tabs: [Tab; 2]) -> Self {
+    pub fn new(tabs: &'static [Tab]) -> Self {
         Self {
             tabs,
             open: Vec::new(),
@@ -81,7 +86,7 @@ impl Dock {
         panel: Panel,
         document: &mut Document,
     ) -> Option<egui::Vec2> {
-        for tab in self.tabs {
+        for &tab in self.tabs {
             // Add every missing tab at the front. The `retain` below removes those that are still closed.
             if !self.open.contains(&tab) {
                 self.open.push(tab);
@@ -102,7 +107,7 @@ impl Dock {
     }
 
     fn tab_bar(&mut self, ui: &mut Ui, front: Tab, document: &mut Document) {
-        for tab in self.tabs {
+        for &tab in self.tabs {
             if self.open.contains(&tab) && ui.selectable_label(tab == front, tab.title()).clicked()
             {
                 self.bring_to_front(tab);

@@ -1,7 +1,7 @@
 //! Lays out one frame of the window: the gallery, or the viewport with its panes, and then the notices over
 //! them.
 //!
-//! The controls are on the left. A `Dock` is a tabbed pane: the side one has the findings and the selected
+//! The controls are on the left. A `Dock` is a tabbed pane: the side one has the findings, the figures and the selected
 //! patch, and the bottom one has the source and the buffers.
 
 use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
@@ -80,8 +80,8 @@ impl Layout {
     pub fn new(panes: Panes) -> Self {
         Self {
             gallery: None,
-            side: Dock::new([Tab::Findings, Tab::Patch]),
-            bottom: Dock::new([Tab::Source, Tab::Buffers]),
+            side: Dock::new(&[Tab::Findings, Tab::Patch, Tab::Figures]),
+            bottom: Dock::new(&[Tab::Source, Tab::Buffers]),
             panes,
             remembered_panes: panes,
             remembered_subject: None,

@@ -4,6 +4,7 @@ mod buffers;
 mod controls;
 mod dock;
 mod editor;
+mod figures;
 mod gallery;
 mod handles;
 mod highlight;

@@ -71,6 +71,10 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
         (Action::Toggle(overlay), Some(view)) => view.overlays.contains(&overlay),
         (Action::Freeze, Some(view)) => view.frozen.is_some(),
         (Action::Findings, Some(view)) => view.wants_findings,
+        (Action::Figures, _) => app
+            .document
+            .as_ref()
+            .is_some_and(|document| document.gauge.is_some()),
         (Action::Buffers, Some(view)) => view.buffer.is_some(),
         _ => false,
     };
@@ -248,6 +252,7 @@ fn overlays(ui: &mut Ui, app: &mut App) {
 
         button(ui, app, "Freeze", Action::Freeze);
         button(ui, app, "Findings", Action::Findings);
+        button(ui, app, "Measure", Action::Figures);
         if app
             .shown()
             .is_some_and(|shown| !shown.session.scene().buffers.is_empty())
