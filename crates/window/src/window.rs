@@ -229,10 +229,13 @@ impl Window {
             && let Some(shown) = self.app.shown()
             && let Some(framebuffer) = shown.canvas.framebuffer()
         {
-            let [left, top] = self.layout.picture_corner;
+            let gl_types::Rect {
+                corner: [left, top],
+                size,
+            } = self.layout.picture;
             // egui measures from the top of the window, and OpenGL from the bottom.
-            let bottom = window_height as i32 - top - shown.session.size[1] as i32;
-            framebuffer.show([left, bottom], shown.session.size);
+            let bottom = window_height as i32 - top - size[1] as i32;
+            framebuffer.show([left, bottom], size);
         }
 
         self.egui.paint(self.screen.window());

@@ -23,6 +23,8 @@ const MIN_NAME_WIDTH: f32 = 112.0;
 const MANY_NUMBERS: usize = 16;
 /// A list with more settings than this gets a filter box.
 const MANY_SETTINGS: usize = 16;
+/// The most settings that are listed. Each costs time at every move of the mouse, and a large frame has thousands.
+const MAX_LISTED: usize = 400;
 /// The width that a row reserves after its slider, for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
 
@@ -237,12 +239,17 @@ pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
                 .hint_text("filter")
                 .desired_width(f32::INFINITY),
         );
+        let wanted = filter.trim().to_lowercase();
         all.retain(|(_, setting)| {
-            setting
-                .full_name()
-                .to_lowercase()
-                .contains(&filter.trim().to_lowercase())
+            wanted.is_empty() || setting.full_name().to_lowercase().contains(&wanted)
         });
+    }
+    if all.len() > MAX_LISTED {
+        ui.weak(format!(
+            "The first {MAX_LISTED} of {} settings. Filter to reach the others.",
+            all.len()
+        ));
+        all.truncate(MAX_LISTED);
     }
     for group in all.chunk_by(|(_, one), (_, next)| heading(one) == heading(next)) {
         let (first_id, first) = group[0];

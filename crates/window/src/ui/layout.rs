@@ -34,8 +34,8 @@ pub struct Layout {
     remembered_panes: Panes,
     /// The scene or shaders that were last added to the list of recent ones.
     remembered_subject: Option<Subject>,
-    /// The top left of the viewport, in pixels from the window's top left.
-    pub picture_corner: [i32; 2],
+    /// Where the picture is shown, in pixels from the window's top left.
+    pub picture: gl_types::Rect,
 }
 
 /// One pane's size in one frame. egui stores a size too, but would forget the user's choice if the window
@@ -85,7 +85,7 @@ impl Layout {
             panes,
             remembered_panes: panes,
             remembered_subject: None,
-            picture_corner: [0, 0],
+            picture: gl_types::Rect::of_size([0, 0]),
         }
     }
 
@@ -221,7 +221,7 @@ impl Layout {
         };
         self.show_docks(ui, document);
         let central = CentralPanel::no_frame().show(ui, |ui| {
-            self.picture_corner = picture::show(ui, document, app.drag_target);
+            self.picture = picture::show(ui, document, app.drag_target);
             ui.max_rect()
         });
         let picture_area = central.inner;

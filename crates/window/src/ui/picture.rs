@@ -18,13 +18,27 @@ use crate::shown::{DragState, Playback};
 /// The scroll distance, in points, that doubles the zoom.
 const SCROLL_PER_DOUBLING: f32 = 240.0;
 
-/// Handles input and redraws the document's frame at the size of `ui`. Returns the viewport's top left corner
-/// in pixels.
-pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i32; 2] {
-    let area = ui.max_rect();
+/// Returns the size that the frame must keep, if it has one. A scene of a single frame, as every capture is, holds viewports,
+/// textures and values that were made for its own size.
+fn fixed_size(document: &Document) -> Option<Vec2> {
+    let scene = document.shown.as_ref()?.session.scene();
+    scene
+        .is_single_frame
+        .then(|| UVec2::from(scene.size).as_vec2())
+}
+
+/// Handles input and redraws the document's frame. It has the size of `ui`, or else is scaled to fit in there. Returns the
+/// picture's top left corner and its size, in pixels.
+pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> gl_types::Rect {
+    let mut area = ui.max_rect();
+    let fixed_size = fixed_size(document);
+    if let Some(size) = fixed_size.map(|size| egui::vec2(size.x, size.y)) {
+        area = Rect::from_center_size(area.center(), size * (area.size() / size).min_elem());
+    }
     let in_pixels = |corner: Pos2| (vec2(corner.x, corner.y) * ui.pixels_per_point()).round();
     let corner = in_pixels(area.min);
     let size = in_pixels(area.max) - corner;
+    let frame_size = fixed_size.unwrap_or(size);
 
     if size.min_element() >= 1.0 {
         // Leave a border unclaimed, so that the panes' edges can still be dragged to resize them.
@@ -36,7 +50,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         if !is_of_handle && let Some(shown) = &mut document.shown {
             move_camera(ui, &pointer, &mut shown.session, drag_target);
         }
-        select_if_clicked(ui, &pointer, document);
+        select_if_clicked(&pointer, document);
 
         let text_renderer = TextRenderer::with_scale(ui.pixels_per_point().round() as u32);
         let drag_state = if is_dragging(ui) {
@@ -44,8 +58,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         } else {
             DragState::Still
         };
-        for label in refresh(document, size, drag_state, text_renderer) {
-            paint_label(ui, corner, &label);
+        for label in refresh(document, frame_size, drag_state, text_renderer) {
+            paint_label(ui, corner, size.y / frame_size.y, &label);
         }
         if document.shows_handles {
             handles::paint(ui, area, document);
@@ -66,7 +80,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
                 .circle_stroke(point, 6.0, (1.5, Color32::WHITE));
         }
     }
-    corner.as_ivec2().to_array()
+    gl_types::Rect {
+        corner: corner.as_ivec2().to_array(),
+        size: size.as_uvec2().to_array(),
+    }
 }
 
 /// Whether the user is dragging anything in the window, scrolling or pinching.
@@ -115,7 +132,7 @@ fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: 
 
 /// On a click, selects the patch under the pointer and traces the shaders at that point. A click on the
 /// background clears both.
-fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
+fn select_if_clicked(pointer: &Response, document: &mut Document) {
     if !pointer.clicked() {
         return;
     }
@@ -123,7 +140,8 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
         return;
     };
 
-    let offset = (click - pointer.rect.min) * ui.pixels_per_point();
+    let offset =
+        (click - pointer.rect.min) * (shown.session.size[1] as f32 / pointer.rect.height());
     let pixel = [offset.x as u32, offset.y as u32];
     let picked = shown.with_probe(&document.view, shown.session.size, |probe, options| {
         overlay::pick(probe, options, pixel)
@@ -178,8 +196,8 @@ fn refresh(
     labels
 }
 
-/// Paints a label at its native resolution. egui frees the texture once this frame is painted.
-fn paint_label(ui: &Ui, picture_corner: Vec2, label: &Label) {
+/// Paints a label, scaled as the picture is. egui frees the texture once this frame is painted.
+fn paint_label(ui: &Ui, picture_corner: Vec2, scale: f32, label: &Label) {
     let largest = ui.input(|input| input.max_texture_side);
     let size = [label.image.width() as usize, label.image.height() as usize];
     if size.iter().any(|&side| side > largest) {
@@ -191,8 +209,9 @@ fn paint_label(ui: &Ui, picture_corner: Vec2, label: &Label) {
         .ctx()
         .load_texture("sticker", image, TextureOptions::NEAREST);
 
-    let corner = picture_corner + label.corner.as_vec2();
-    let in_pixels = Rect::from_min_size(pos2(corner.x, corner.y), texture.resolution_vec2());
+    let corner = picture_corner + scale * label.corner.as_vec2();
+    let in_pixels =
+        Rect::from_min_size(pos2(corner.x, corner.y), scale * texture.resolution_vec2());
     let whole_texture = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
     ui.painter().image(
         texture.id(),
