@@ -180,3 +180,12 @@ fn each_wrong_scene_has_its_error_at_its_line() {
         }
     }
 }
+
+#[test]
+fn a_clear_before_the_first_draw_is_encoded_as_srgb() {
+    let folder = Folder::new();
+    folder.write("s.glib", "Background 0 0 0\nFramebufferSRGB on\nClearColor 0.5 0.5 0.5 1\nClear color\nScale 0.1\nSphere");
+    // A process of its own has a new context. The sRGB encoding of 0.5 is 0.735.
+    folder.run("render s.glib -o s.png").exits(0);
+    assert!(folder.picture("s.png").get_pixel(0, 0)[0].abs_diff(188) <= 1);
+}

@@ -1,6 +1,6 @@
 //! Clears framebuffers.
 
-use gl_types::{ClearValues, PipelineState, ScalarType};
+use gl_types::{ClearValues, PipelineState, ScalarType, TexelFormat};
 use glow::HasContext;
 
 use super::Framebuffer;
@@ -16,6 +16,13 @@ impl Framebuffer {
     pub fn clear_with(&self, values: &ClearValues, state: &PipelineState) {
         let gl = &self.device.gl;
         let _saved = self.device.override_state(state);
+        // Until a context's first draw, Mesa 22 notices a change of `GL_FRAMEBUFFER_SRGB` only when the binding changes too.
+        if self
+            .colors()
+            .any(|(_, format)| format == TexelFormat::Srgb8Alpha8)
+        {
+            unsafe { gl.bind_framebuffer(glow::FRAMEBUFFER, None) }
+        }
         self.bind();
 
         let mut buffers = 0;
