@@ -178,6 +178,6 @@ pub fn draws_that_change_state(folder: &Path, count: usize) -> String {
 pub fn draws_in_three_passes(folder: &Path, count: usize) -> String {
     let draws = many_draws(folder, count / 3);
     format!(
-        "WindowSize 256 256\nTexture2D 4 256 256 depth24\nTexture2D 5 256 256\nRenderToTexture 4\n{draws}\nRenderToTexture 5\n{draws}\nRenderToTexture\n{draws}\nRotate 90 1 0 0\nScale 0.1\nPatchGrid 1 1"
+        "WindowSize 256 256\nTexture2D 4 256 256 depth24\nTexture2D 5 256 256\nRenderToTexture 4\n{draws}\nRenderToTexture 5\n{draws}\nRenderToTexture\n{draws}"
     )
 }

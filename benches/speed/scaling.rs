@@ -118,24 +118,44 @@ pub fn run(folder: &Path) {
 
 /// Each command on a frame of three passes, with 200 draws and with 2,000.
 pub fn passes(folder: &Path) {
-    for draws in [200, 2000] {
+    let drawn_pixel = |draws: usize| {
         write(
             folder,
             &format!("{draws}.glib"),
             inputs::draws_in_three_passes(folder, draws),
         );
-    }
+        measure::run(
+            &mut tesslab(folder, &format!("render {draws}.glib -o a.png")),
+            0,
+        );
+        let picture = image::open(folder.join("a.png"))
+            .expect("a picture")
+            .into_rgb8();
+        let (x, y, _) = picture
+            .enumerate_pixels()
+            .find(|(.., pixel)| *pixel != picture.get_pixel(0, 0))
+            .expect("a drawn pixel");
+        (draws, format!("{x},{y}"))
+    };
+    let [few, many] = [200, 2000].map(drawn_pixel);
     for command in [
         "render -o a.png",
         "render -o a.png --overlay wireframe",
         "stats",
         "export -o a.obj",
         "check",
-        "trace --pixel 128,128",
+        "trace --pixel PIXEL",
     ] {
-        let go =
-            |draws: u32| measure::run(&mut tesslab(folder, &format!("{command} {draws}.glib")), 0);
-        let [short, long] = race(3, || go(200), || go(2000));
+        let go = |(draws, pixel): &(usize, String)| {
+            measure::run(
+                &mut tesslab(
+                    folder,
+                    &format!("{} {draws}.glib", command.replace("PIXEL", pixel)),
+                ),
+                0,
+            )
+        };
+        let [short, long] = race(3, || go(&few), || go(&many));
         println!(
             "{command:36} on 200 draws and on 2,000: {short:5.0} to {long:5.0} ms (x{:.1})",
             long / short

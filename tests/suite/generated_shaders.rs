@@ -136,6 +136,7 @@ fn commands_for(scene: &str) -> Vec<String> {
         "render -o out.png --overlay wireframe,cage,levels,normals,cracks",
         "render -o out.png --overlay tesscoord",
         "render -o out.png --overlay patches",
+        "render -o out.png --overlay error",
     ];
     commands
         .map(|command| format!("{command} {scene} --size 64x64"))

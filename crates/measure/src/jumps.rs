@@ -101,14 +101,9 @@ fn odd_part(meshes: &[(f64, Mesh)], suspect: Change) -> (usize, f32) {
         .collect();
 
     let mut odd = (0, 0.0);
-    for probe in 0..probes.len() {
-        let moves = [0, 1, 2, 3].map(|part| {
-            motion(
-                &meshes[0].1,
-                positions[part][probe],
-                positions[part + 1][probe],
-            )
-        });
+    let track_of = |probe: usize| [0, 1, 2, 3, 4].map(|mesh| positions[mesh][probe]);
+    for track in (0..probes.len()).map(track_of) {
+        let moves = [0, 1, 2, 3].map(|part| motion(&meshes[0].1, track[part], track[part + 1]));
         let known = || moves.iter().flatten().copied();
         // With fewer than three parts in view, none can be called usual.
         let usual = match known().count() {
