@@ -12,6 +12,7 @@ pub struct Link {
 }
 
 impl Link {
+    #[cfg_attr(target_os = "macos", expect(dead_code))]
     pub fn new(input: impl Read + Send + 'static, output: impl Write + Send + 'static) -> Self {
         Self {
             input: BufReader::with_capacity(1 << 16, Box::new(input)),

@@ -79,7 +79,7 @@ impl Job {
 
     /// Whether a virtual key is down while one of the job's windows is in the foreground.
     pub fn has_key_down(&self, key: i32) -> bool {
-        const PROCESS_QUERY_LIMITED_INFORMATION: u32 = 0x1000;
+        const PROCESS_QUERY_INFORMATION: u32 = 0x400;
 
         // The sign is set while the key is down.
         if GetAsyncKeyState(key) >= 0 {
@@ -88,7 +88,7 @@ impl Job {
         let (mut owner, mut is_in_job) = (0, 0);
         unsafe {
             GetWindowThreadProcessId(GetForegroundWindow(), &mut owner);
-            if let Ok(process) = owned(OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, owner)) {
+            if let Ok(process) = owned(OpenProcess(PROCESS_QUERY_INFORMATION, 0, owner)) {
                 IsProcessInJob(
                     process.as_raw_handle(),
                     self.0.as_raw_handle(),
