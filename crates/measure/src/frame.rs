@@ -64,7 +64,7 @@ fn worst_patches(draw: &DrawProbe<'_>, mesh: &Mesh, errors: &Errors) -> Vec<Wors
             .corner
             .map(|side| side as f32),
     ) + mesh.view.half_size;
-    let height = draw.target_size()[1];
+    let [width, height] = draw.target_size();
     errors
         .worst_patches(WORST_PATCHES)
         .into_iter()
@@ -75,7 +75,7 @@ fn worst_patches(draw: &DrawProbe<'_>, mesh: &Mesh, errors: &Errors) -> Vec<Wors
                 patch: worst.patch % each,
                 instance: worst.patch / each,
                 error: worst.pixels,
-                pixel: [x, height.saturating_sub(y + 1)],
+                pixel: [x.min(width - 1), height.saturating_sub(y + 1)],
             }
         })
         .collect()
