@@ -591,3 +591,15 @@ fn an_output_does_not_replace_a_column_of_its_name() {
         );
     }
 }
+
+#[test]
+fn csv_leaves_out_an_output_that_only_an_uncalled_function_writes() {
+    let folder = sheet();
+    folder.edit(
+        "s.tes",
+        "void main()",
+        "out vec3 spare;\nvoid fill() { spare = vec3(1.0); }\nvoid main()",
+    );
+    folder.run("export s.glib -o s.csv").exits(0);
+    assert!(!folder.read("s.csv").contains("spare"));
+}

@@ -59,10 +59,19 @@ pub fn written(shader: &TranslatedShader) -> Vec<Output> {
         ))
     };
 
+    // An output that only an uncalled function writes is not in an instrumented copy, and so cannot be captured.
+    let module = &shader.module;
+    let may_be_written = |symbol| {
+        module
+            .accesses
+            .writes_of(symbol)
+            .any(|write| module.is_live(write.variable))
+            || module.accesses.has_unknown_writes(&module.names, symbol)
+    };
     let mut outputs = Vec::from_iter(built_in("gl_Position", "", Type::VEC4));
     for output in shader
         .declared(Storage::Out)
-        .filter(|output| shader.module.is_written(output.symbol))
+        .filter(|output| may_be_written(output.symbol))
     {
         outputs.extend(
             parts_of(shader, output)
