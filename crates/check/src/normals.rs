@@ -236,6 +236,9 @@ impl LitSurface<'_> {
 
     /// Finds a normal that is discontinuous across patch boundaries. A jump is allowed where the patches themselves
     /// meet at a comparable angle.
+    ///
+    /// A jump counts if it exceeds both `SEAM_DEGREES` and twice the angle between the two facets.
+    /// The normal is reported if it jumps on more than a fifth of the edges between patches.
     fn seam(&self, normal: usize) -> Option<Diagnostic> {
         let reach = self
             .facets

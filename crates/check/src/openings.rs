@@ -45,6 +45,8 @@ fn open_edges(corners: &[Vec3], tolerance: f32) -> usize {
     open.len()
 }
 
+/// Reports a geometry shader that emits as many triangles as it receives, moves their centroids,
+/// and opens more than half of the edges that they shared.
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let keeps_triangles = draw.call.primitive_before_geometry() == Primitive::Triangles
         && draw.call.last_primitive() == Primitive::Triangles;

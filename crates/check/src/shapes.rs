@@ -62,8 +62,9 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 struct Chords([Vec3; 4]);
 
 impl Chords {
-    /// Whether the patch is much narrower in the middle than at both ends. A twisted ribbon is not, and nor is a patch
-    /// that tapers to a point.
+    /// Whether the patch is much narrower in the middle than at both ends: both middle chords are
+    /// under 70% of the wider end, and the narrower end is over 20% of it. A twisted ribbon is not
+    /// pinched, and nor is a patch that tapers to a point.
     fn is_pinched(&self) -> bool {
         let [first, second, third, last] = self.0.map(Vec3::length);
         let widest_end = first.max(last);
@@ -118,7 +119,11 @@ fn has_straight_sides(lattice: &Lattice) -> bool {
     })
 }
 
-/// Reports quads that are folded like a bow tie, as when their corners are blended in the wrong order.
+/// Reports quads that are folded like a bow tie, as when their corners are blended in the wrong
+/// order.
+///
+/// A draw is reported if more than half of its patches are at least slightly folded, or if any
+/// patch with straight sides is fully folded.
 fn find_folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     /// The values of `fold_amount` above which two sides point slightly apart, and within 14° of exactly opposite ways.
     const SLIGHTLY: f32 = 0.1;
@@ -216,6 +221,9 @@ fn is_planar(lattices: &[Lattice]) -> bool {
 
 /// Reports a flat mesh that is displaced in the vertex shader, so that tessellation adds triangles but no shape. A
 /// geometry shader could add detail later, so programs with one are skipped.
+///
+/// Some patch must have an inner level of 2 or more, and every patch must be a linear or bilinear
+/// interpolation of its corners.
 fn find_missing_detail(
     draw: &DrawProbe<'_>,
     lattices: &[Lattice],

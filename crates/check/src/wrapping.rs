@@ -47,6 +47,8 @@ fn tiles(texels: &Texels) -> bool {
     is_smooth(width, &between_columns) && is_smooth(height, &between_rows)
 }
 
+/// Reports each repeating texture that does not tile, if clamping it moves some point of a patch by
+/// more than 5% of that patch's diagonal.
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let shaping = || {
         draw.translation()

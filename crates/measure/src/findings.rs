@@ -11,9 +11,11 @@ use session::Session;
 
 use crate::{DrawRecord, Measurement, flags_for};
 
-/// An error or a swim of this many pixels is plain to see. So is a pop of half as many.
+/// The size in pixels at which an error is reported as `too-coarse`, and swimming as `swims`. A pop
+/// is easier to notice, so `pops` is reported at half this size.
 const VISIBLE: f32 = 1.0;
-/// A draw with fewer primitives costs too little to speak of waste.
+/// The minimum number of primitives in a draw for `wasted-triangles` to be reported. A smaller draw
+/// costs too little for its waste to matter.
 const COSTLY: u64 = 2000;
 
 const ROUNDING: [&str; 6] = ["floor", "ceil", "round", "roundEven", "trunc", "step"];
@@ -130,6 +132,12 @@ fn too_coarse(session: &Session, record: &DrawRecord) -> Result<Option<Diagnosti
     }))
 }
 
+/// Reports a draw of at least `COSTLY` primitives for the first of these reasons that holds:
+/// - it renders into a texture, and generates over twice as many primitives as a draw of the same
+///   surface into the frame;
+/// - more than half of its primitives are off screen;
+/// - more than half of its primitives are smaller than a pixel;
+/// - fewer than a quarter of its primitives would give the same maximum error.
 fn wasted(draw: &DrawProbe<'_>, record: &DrawRecord, all: &[DrawRecord]) -> Option<Diagnostic> {
     let figures = Some(record.first.figures).filter(|figures| figures.primitives >= COSTLY)?;
     let evaluation_file = |draw: &DrawProbe<'_>| {

@@ -106,6 +106,7 @@ fn is_part_of_something_seen(
     draws: &[DrawProbe<'_>],
     lost: &[&DrawProbe<'_>],
 ) -> bool {
+    /// How many such draws must be visible.
     const SEVERAL: usize = 3;
     let is_sibling = |other: &&DrawProbe<'_>| {
         other.call.draw.program == part.call.draw.program

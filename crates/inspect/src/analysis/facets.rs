@@ -17,6 +17,7 @@ const TRIANGLES: f32 = 6000.0;
 
 /// The tessellation level of a fine sample.
 const FINE_LEVEL: f32 = 32.0;
+/// The maximum number of `vec3` and `vec4` outputs that are captured with the triangles.
 pub const MAX_OUTPUTS: usize = 8;
 
 /// One sampled triangle.
@@ -86,6 +87,7 @@ pub fn sample_finely(
     outputs: &[Output],
     domain: Domain,
 ) -> Result<Vec<Facet>> {
+    /// The number of patches to sample.
     const PATCHES: usize = 5;
 
     let mut capture = capture_of(draw, outputs);

@@ -7,7 +7,8 @@ use super::identity::Identity;
 use crate::probe::PatchId;
 
 /// The largest relative difference that is attributed to rounding: about 100 units in the last
-/// place of an `f32`.
+/// place of an `f32`. It is relative to [`Edge::magnitude`], which is the edge's distance from the
+/// origin plus the eye's distance from the origin.
 const ROUNDING: f32 = 1e-5;
 
 /// One side of a patch, as the polyline that the shaders generated. It has at least two points, all

@@ -12,8 +12,9 @@ use crate::analysis::weld::Welder;
 /// How far the short edges' endpoints may be from the long edge, as a fraction of its length.
 const REACH: f32 = 0.1;
 
-/// The same for a long edge that is cut so coarsely that it strays from its own curve. Edges that are only this near
-/// count if they lie on that curve.
+/// How far the short edges' endpoints may be from a long edge that is tessellated so coarsely that
+/// it strays from its own curve, as a fraction of its length. Endpoints beyond `REACH` count only
+/// if they lie on that curve, which `seams::curve_of` evaluates.
 const WIDE_REACH: f32 = 0.5;
 
 /// How near to that curve they must then be.

@@ -1,5 +1,20 @@
 //! Pairs up the edges that have no bit-identical partner, and classifies the crack between each
 //! pair.
+//!
+//! Two edges are classified by the first rule that fits them. Distances are fractions of an edge's
+//! length.
+//!
+//! 1. Their vertices agree to within rounding error: `Rounding`.
+//! 2. They have the same endpoints and are subdivided differently, and they either have the same
+//!    control points or stay within twice `SAME_CURVE` of each other: `Levels`.
+//! 3. They have the same endpoints and are subdivided alike, and they either have the same control
+//!    points or stay within `SAME_CURVE` of each other: `Gap`.
+//! 4. They have the same endpoints, are in one draw, and form a slit narrower than `SLIT`: `Gap`.
+//! 5. They have the same control points but different endpoints: `Gap`. If they belong to different
+//!    draws, they must also stay within `ONLY_CORNERS` of each other.
+//!
+//! Between patches of one draw that have no control points to compare, such as one-vertex patches,
+//! `ONLY_CORNERS` replaces `SAME_CURVE` in rules 2 and 3.
 
 use std::hash::Hash;
 

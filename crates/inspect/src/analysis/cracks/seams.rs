@@ -91,6 +91,7 @@ impl Seams {
 
 /// Returns an edge as it would be if its patch were tessellated finely.
 pub fn curve_of(probe: &Probe<'_>, edge: &Edge) -> Result<Edge> {
+    /// The tessellation level at which an edge is taken to follow its true curve.
     const LEVEL: f32 = 24.0;
 
     let draw = probe.draw(edge.patch.draw);
