@@ -2,6 +2,7 @@
 
 use gl_types::{AttachmentPoint, Rect};
 use glam::DMat4;
+use glsl::stage_detection::words_of;
 
 use super::lens::{self, Lens};
 use crate::frame::{Counts, Draw, Frame, Shape, Value};
@@ -31,9 +32,10 @@ impl Matrix<'_> {
 
     /// Whether it plainly has another job than to place vertices.
     fn is_for_shading(&self) -> bool {
+        // As part of a word, "uv" is more often the start of `uView` or `uVP`.
         self.is_named(&[
-            "normal", "texture", "uv", "color", "colour", "prev", "bone", "joint",
-        ])
+            "normal", "texture", "color", "colour", "prev", "bone", "joint",
+        ]) || words_of(self.name).iter().any(|word| word == "uv")
     }
 }
 
@@ -181,5 +183,31 @@ impl<'a> Evidence<'a> {
         candidates
             .filter_map(|matrix| Some((lens::parallel_in(matrix.value)?, matrix)))
             .min_by_key(|(lens, _)| !lens.is_alone)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_view_matrix_is_not_taken_for_one_of_texture_coordinates() {
+        let is_for_shading = |name: &str| {
+            Matrix {
+                name,
+                lower_name: name.to_lowercase(),
+                value: DMat4::IDENTITY,
+                block: None,
+            }
+            .is_for_shading()
+        };
+        assert_eq!(
+            ["uView", "uVP", "u_viewProj"].map(is_for_shading),
+            [false; 3]
+        );
+        assert_eq!(
+            ["uvTransform", "u_uv_matrix", "uUVMatrix"].map(is_for_shading),
+            [true; 3]
+        );
     }
 }
