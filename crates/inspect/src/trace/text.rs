@@ -27,7 +27,7 @@ impl SiteVisit<'_> {
                 .iter()
                 .skip(row)
                 .step_by(rows)
-                .map(|number| format!("{:>14}", number.text()))
+                .map(|number| format!(" {:>13}", number.text()))
                 .collect();
             let name = if row == 0 {
                 format!("{} =", step.name)
