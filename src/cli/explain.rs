@@ -14,29 +14,13 @@ pub struct Explain {
     code: String,
 }
 
-/// Returns the manual's section for a code or, if it has none, the text of its table row.
-fn section_for(code: Code) -> Option<String> {
+/// Returns the manual's section for a code.
+fn section_for(code: Code) -> Option<&'static str> {
     let quoted = format!("`{}`", code.name());
-    if let Some(section) = MANUAL
+    let mut sections = MANUAL
         .split("\n#")
-        .find(|section| section.trim_start_matches(['#', ' ']).starts_with(&quoted))
-    {
-        return Some(section.trim_start_matches(['#', ' ']).trim_end().to_owned());
-    }
-
-    let row = MANUAL
-        .lines()
-        .find(|line| line.starts_with(&format!("| {quoted} |")))?;
-    let [_, severity, meaning, fix] = row
-        .trim_matches(['|', ' '])
-        .split(" | ")
-        .collect::<Vec<_>>()[..]
-    else {
-        return None;
-    };
-    Some(format!(
-        "{quoted} ({severity})\n\n{meaning}\n\nWhat to do: {fix}"
-    ))
+        .map(|section| section.trim_start_matches(['#', ' ']).trim_end());
+    sections.find(|section| section.starts_with(&quoted))
 }
 
 /// Converts Markdown for a terminal: removes images and bold markers, and keeps only the text of
@@ -61,7 +45,7 @@ fn as_plain_text(markdown: &str) -> String {
 impl Explain {
     pub fn run(self) -> Result<Answer, Report> {
         let part = section_for(diagnostics::parse_code(&self.code)?).unwrap_or_default();
-        console::out(as_plain_text(&part))?;
+        console::out(as_plain_text(part))?;
         Ok(Answer::Yes)
     }
 }
