@@ -394,3 +394,15 @@ fn the_report_is_one_page_in_which_names_stay_text() {
         (3, 6, 6)
     );
 }
+
+#[test]
+fn a_path_that_moves_nothing_does_not_pass_a_budget_for_pops() {
+    let folder = sheet();
+    folder.edit("s.tes", "mvp * p", "vec4(0.5 * p.xy, 0, 1)");
+    folder
+        .run("measure s.glib")
+        .exits(0)
+        .says("every frame of the path is the same");
+    folder.edit("s.glib", "Background", "Budget pop 1\nBackground");
+    folder.run("measure s.glib").exits(1);
+}

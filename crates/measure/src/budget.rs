@@ -21,7 +21,7 @@ impl Measurement {
             };
             let is_gap = |why: &Unmeasured| match why {
                 Unmeasured::Failed(_) | Unmeasured::NotFinite(_) => true,
-                Unmeasured::CarriesState => budget.pop.is_some(),
+                Unmeasured::CarriesState | Unmeasured::NothingMoves => budget.pop.is_some(),
                 _ => false,
             };
             if records().all(|record| record.worst.0.figures.error.is_none())

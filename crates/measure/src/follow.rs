@@ -51,6 +51,8 @@ pub struct DrawRecord {
     pub worst: (DrawFigures, Values),
     /// Whether it has been compared between any two frames.
     pub is_followed: bool,
+    /// Whether any of its points has moved on screen, or has come or gone, between two frames.
+    has_moved: bool,
     pub pop: Option<Pop>,
     /// The greatest pop that the shaders could avoid.
     pub avoidable_pop: Option<Pop>,
@@ -113,6 +115,15 @@ impl Measurement {
             .max_by(|one, other| one.1.total_cmp(&other.1))
     }
 
+    /// Notes it if the whole path has changed nothing, as when the shaders ignore the camera.
+    fn note_stillness(&mut self) {
+        if self.has_steps() && !self.draws.iter().any(|record| record.has_moved) {
+            self.draws
+                .iter_mut()
+                .for_each(|record| record.lacks(Unmeasured::NothingMoves));
+        }
+    }
+
     fn add_frame(&mut self, session: &Session, frame: &Frame, label: String) -> Result<()> {
         self.frames.push(FrameRecord {
             label,
@@ -126,6 +137,7 @@ impl Measurement {
                     first: own.clone(),
                     worst: (own.clone(), session.values.clone()),
                     is_followed: false,
+                    has_moved: false,
                     pop: None,
                     avoidable_pop: None,
                     swim: Swim::default(),
@@ -225,6 +237,14 @@ impl DrawRecord {
         frame: &mut FrameRecord,
         detail: Detail,
     ) -> Result<()> {
+        let places = |drawn: &'_ Drawn| {
+            drawn
+                .points
+                .iter()
+                .map(|point| point.drawn)
+                .collect::<Vec<_>>()
+        };
+        self.has_moved = self.has_moved || places(before) != places(after);
         if session.renderer.carries_state_over() && from.frame != session.values.frame {
             self.lacks(Unmeasured::CarriesState);
             return Ok(());
@@ -370,6 +390,7 @@ impl Measurer<'_> {
             last = Some((frame, stop.values));
         }
         self.set_values(start)?;
+        measurement.note_stillness();
         Ok(measurement)
     }
 }

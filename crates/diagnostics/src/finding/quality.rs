@@ -60,6 +60,8 @@ pub enum Unmeasured {
     Failed(String),
     PatchesChange,
     CarriesState,
+    /// No draw differs from one frame of the path to the next.
+    NothingMoves,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,7 +134,10 @@ impl Facts for Quality {
         matches!(
             self,
             Self::NotMeasured(
-                Unmeasured::OutOfView | Unmeasured::PointMode | Unmeasured::NotRasterized
+                Unmeasured::OutOfView
+                    | Unmeasured::PointMode
+                    | Unmeasured::NothingMoves
+                    | Unmeasured::NotRasterized
             )
         )
     }
@@ -261,6 +266,10 @@ impl Facts for Quality {
                 Unmeasured::PatchesChange => Words::new(
                     "this draw sends other patches from frame to frame, so its pops and swimming are measured only where their number stays the same",
                     "cull in the control shader to have every step measured",
+                ),
+                Unmeasured::NothingMoves => Words::new(
+                    "every frame of the path is the same, so it says nothing about pops or swimming",
+                    "give the shaders the scene's camera, as with `@ModelViewProjection`; or follow a setting with `--sweep`",
                 ),
                 Unmeasured::CarriesState => Words::new(
                     "each frame starts from the one before, so a step in time cannot be made smaller, and pops are not measured",
