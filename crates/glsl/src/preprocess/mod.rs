@@ -21,7 +21,7 @@ use gl_types::{Compiler, Stage};
 
 use super::Options;
 use super::lexer::{self, Token, TokenKind};
-use crate::lexer::{FileId, Lexed};
+use crate::lexer::{FileId, FileRange, Lexed};
 use branches::Branches;
 use error::{PreprocessorError, Result};
 use includes::IncludeStack;
@@ -199,6 +199,14 @@ impl Preprocessor<'_> {
         let mut branches = Branches::default();
         for line in lines {
             self.macros.count_tokens(line.len(), line[0].place)?;
+            let is_conditional =
+                line[0].is("#") && line.get(1).is_some_and(branches::is_conditional);
+            if !branches.is_live() && !is_conditional {
+                self.output.inactive.push(FileRange {
+                    end: line[line.len() - 1].place.end,
+                    ..line[0].place
+                });
+            }
             if !line[0].is("#") {
                 if branches.is_live() {
                     self.pending.extend(line);
@@ -209,7 +217,7 @@ impl Preprocessor<'_> {
             let [_, directive, rest @ ..] = &line[..] else {
                 continue;
             };
-            let done = if branches::is_conditional(directive) {
+            let done = if is_conditional {
                 branches.execute(directive, || self.evaluate_condition(directive, rest))
             } else if branches.is_live() {
                 self.run_directive(directive, rest)

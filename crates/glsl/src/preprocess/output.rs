@@ -1,5 +1,6 @@
 //! The preprocessor's output for one stage.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use diagnostics::{Diagnostic, Source, Span};
@@ -29,6 +30,8 @@ pub struct Preprocessed {
     pub tokens: Vec<Token>,
     /// Every comment, those in inactive branches included.
     pub comments: Vec<FileRange>,
+    /// The lines that lie in inactive branches of conditional directives.
+    pub inactive: Vec<FileRange>,
     /// The preprocessing errors. The rest of the stage is still in `tokens`.
     pub errors: Vec<Diagnostic>,
     pub version: Option<Version>,
@@ -53,6 +56,19 @@ impl Preprocessed {
 
     pub fn span(&self, place: FileRange) -> Span {
         self.source(place.file).span(place.start..place.end)
+    }
+
+    /// Returns the byte ranges of `source` that lie in inactive branches, where the stage first reads that file.
+    pub fn inactive_in(&self, source: &Source) -> Vec<Range<usize>> {
+        let file = self
+            .sources
+            .iter()
+            .position(|own| own.path == source.path && own.text == source.text);
+        let places = self
+            .inactive
+            .iter()
+            .filter(|place| Some(place.file.0) == file);
+        places.map(|place| place.start..place.end).collect()
     }
 
     pub fn macro_definitions(&self) -> &[MacroDefinition] {

@@ -86,3 +86,17 @@ fn only_the_first_true_branch_is_kept_and_none_may_follow_else() {
     assert_eq!(code(&twice), "a");
     assert_eq!(twice.code.errors.len(), 1);
 }
+
+#[test]
+fn the_lines_of_inactive_branches_are_recorded_without_their_directives() {
+    let module = module("#ifdef A\nfloat a;\n#define B\n#else\nfloat b;\n#endif");
+    let source = &module.code.sources[0];
+
+    let lines: Vec<&str> = module
+        .code
+        .inactive_in(source)
+        .into_iter()
+        .map(|range| &source.text[range])
+        .collect();
+    assert_eq!(lines, ["float a;", "#define B"]);
+}
