@@ -11,7 +11,7 @@ use session::{Headless, Request, Session, Subject};
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// The frame's size in pixels [default: the scene's WindowSize, else 600x600]
+    /// The frame's size in pixels [default: the case's @Size, else the scene's WindowSize, else 600x600]
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[u32; 2]>,
     /// Change a setting. Use PROGRAM.NAME to change it in one program only, and write a vector as

@@ -12,8 +12,8 @@ use la_arena::ArenaMap;
 use super::{Assignment, LookAt, Scene, SettingId};
 
 /// The names that can be assigned in addition to the scene's settings.
-const BUILT_IN_NAMES: [&str; 7] = [
-    "@Steps", "@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture",
+const BUILT_IN_NAMES: [&str; 8] = [
+    "@Steps", "@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture", "@Size",
 ];
 
 /// The time step between frames when there is no real-time clock.
@@ -39,6 +39,8 @@ pub struct Values {
     /// coordinates are unaffected.
     pub turn: Quat,
     pub texture: TextureMove,
+    /// The size that a case asks for its frame. It is read once, as the scene is opened.
+    pub size: Option<[u32; 2]>,
 }
 
 /// The user's adjustment to the texture matrix: a scale and a rotation about the texture's centre, followed
@@ -85,6 +87,7 @@ impl Values {
             zoom: 1.0,
             turn: Quat::IDENTITY,
             texture: TextureMove::NONE,
+            size: None,
         }
     }
 
@@ -161,6 +164,9 @@ impl Values {
         if self.zoom != 1.0 {
             all.push(Assignment::of("@Zoom", &[self.zoom]));
         }
+        if let Some(size) = self.size {
+            all.push(Assignment::of("@Size", &size));
+        }
         if self.turn != Quat::IDENTITY {
             let (axis, angle) = self.turn.to_axis_angle();
             all.push(Assignment::of(
@@ -210,6 +216,18 @@ impl Values {
                     return Err(assignment.invalid_value("a number above 0"));
                 }
                 self.zoom = zoom;
+            }
+            "@size" => {
+                let [width, height] = assignment.floats()?;
+                if [width, height]
+                    .iter()
+                    .any(|side| *side < 1.0 || side.fract() != 0.0)
+                {
+                    return Err(assignment
+                        .invalid_value("a width and a height in pixels, as in [1280 720]"));
+                }
+                limits::check_picture(width.into(), height.into())?;
+                self.size = Some([width as u32, height as u32]);
             }
             "@texture" => {
                 let [s, t, degrees, scale] = assignment.floats()?;

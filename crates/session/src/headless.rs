@@ -96,7 +96,7 @@ impl Headless {
         report: &mut Report,
     ) -> Result<Session, Reported> {
         let values = report.record(request.values(&loaded.scene))?;
-        let size = request.size.unwrap_or(loaded.scene.size);
+        let size = request.size.or(values.size).unwrap_or(loaded.scene.size);
 
         let mut session = self.build(loaded, values, size, report)?;
         report.record(session.frame_camera())?;
