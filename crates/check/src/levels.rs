@@ -48,6 +48,8 @@ struct Patches<'a> {
 
 /// The first tessellation level that a check found faulty.
 struct BadLevel {
+    /// The index of its patch.
+    first: usize,
     slot: LevelSlot,
     level: f32,
     /// The patches that have at least one faulty level.
@@ -57,7 +59,12 @@ struct BadLevel {
 impl Patches<'_> {
     fn unwritten(&self) -> Option<Diagnostic> {
         // A patch that is culled on purpose need not set its other levels.
-        let BadLevel { slot, patches, .. } = self.first_bad_level(|patch, slot| {
+        let BadLevel {
+            first,
+            slot,
+            patches,
+            ..
+        } = self.first_bad_level(|patch, slot| {
             patch.asked(slot).is_none() && !patch.is_culled(self.domain)
         })?;
 
@@ -68,14 +75,19 @@ impl Patches<'_> {
                 patches,
             },
             slot,
+            first,
         ))
     }
 
     fn not_a_number(&self) -> Option<Diagnostic> {
-        let BadLevel { slot, patches, .. } =
-            self.first_bad_level(|patch, slot| patch.value(slot).is_nan())?;
+        let BadLevel {
+            first,
+            slot,
+            patches,
+            ..
+        } = self.first_bad_level(|patch, slot| patch.value(slot).is_nan())?;
 
-        Some(self.at_level(Level::NotANumber { slot, patches }, slot))
+        Some(self.at_level(Level::NotANumber { slot, patches }, slot, first))
     }
 
     fn all_culled(&self) -> Option<Diagnostic> {
@@ -83,6 +95,7 @@ impl Patches<'_> {
             return None;
         }
         let BadLevel {
+            first,
             slot,
             level,
             patches,
@@ -95,12 +108,14 @@ impl Patches<'_> {
                 patches,
             },
             slot,
+            first,
         ))
     }
 
     fn clamped(&self) -> Option<Diagnostic> {
         let highest = self.draw.call.device().limits.max_tess_level;
         let BadLevel {
+            first,
             slot,
             level,
             patches,
@@ -116,6 +131,7 @@ impl Patches<'_> {
                 patches,
             },
             slot,
+            first,
         ))
     }
 
@@ -139,14 +155,17 @@ impl Patches<'_> {
             first: self.draw.patch_name(first),
         };
         Some(BadLevel {
+            first,
             slot,
             level: self.levels[first].value(slot),
             patches,
         })
     }
 
-    fn at_level(&self, finding: Level, slot: LevelSlot) -> Diagnostic {
-        Diagnostic::new(finding, &levels::span_of(self.draw, slot))
+    fn at_level(&self, finding: Level, slot: LevelSlot, patch: usize) -> Diagnostic {
+        self.draw
+            .claim(Diagnostic::new(finding, &levels::span_of(self.draw, slot)))
+            .in_patch(patch)
     }
 }
 

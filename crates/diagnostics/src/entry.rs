@@ -27,6 +27,10 @@ pub struct Reach {
 /// The draw in which a problem was found.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DrawOrigin {
+    /// The draw's position among the scene's draws.
+    pub index: usize,
+    /// A patch that has the problem, counted across the draw's instances.
+    pub patch: Option<u32>,
     /// The draw's line in the scene.
     pub line: usize,
     /// The name of its program.
@@ -62,6 +66,7 @@ pub struct Diagnostic {
     pub cause: Option<Box<Cause>>,
     /// The first draw that has the problem, if it belongs to a draw.
     pub draw: Option<Box<DrawOrigin>>,
+
     /// Where the faulty value goes, for a problem with one value in a shader.
     pub reach: Option<Reach>,
     /// A command line that shows the problem.
@@ -161,6 +166,14 @@ impl Diagnostic {
     /// Marks the problem as belonging to a draw, unless it already belongs to one.
     pub fn in_draw(mut self, draw: DrawOrigin) -> Self {
         self.draw.get_or_insert_with(|| Box::new(draw));
+        self
+    }
+
+    /// Names a patch that has the problem, which must already belong to a draw.
+    pub fn in_patch(mut self, patch: usize) -> Self {
+        if let Some(draw) = &mut self.draw {
+            draw.patch = Some(patch as u32);
+        }
         self
     }
 

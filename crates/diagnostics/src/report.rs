@@ -150,6 +150,14 @@ impl Report {
         self.down_to(Severity::Error).next()
     }
 
+    /// Returns the first error, which `Reported` proves that there is.
+    pub fn into_first_error(self, _: Reported) -> Diagnostic {
+        let first = self
+            .into_iter()
+            .find(|found| found.severity() == Severity::Error);
+        first.unwrap_or_else(|| Diagnostic::error(Code::Driver, "an error was reported elsewhere"))
+    }
+
     pub fn has_errors(&self) -> bool {
         self.first_error().is_some()
     }

@@ -136,8 +136,11 @@ impl Scene {
 
     /// Returns what a finding says about the draw that it belongs to.
     pub fn origin_of(&self, draw: DrawId) -> DrawOrigin {
+        let index = crate::ordinal(draw);
         let draw = &self.draws[draw];
         DrawOrigin {
+            index,
+            patch: None,
             line: draw.span.line(),
             program: self.programs[draw.program].name.clone(),
             pass: draw.pass.as_deref().map(String::from),

@@ -142,6 +142,7 @@ fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
         ),
     };
     draw.claim(Diagnostic::new(finding, &place))
+        .in_patch(edge.patch.index)
 }
 
 #[cfg(test)]
