@@ -1,23 +1,17 @@
 //! `tesslab stats`: prints each draw's tessellation statistics and timing.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use diagnostics::{Report, Severity, console, counted, rounded};
-use gpu::Device;
 use inspect::stats::{Distribution, DrawStats};
-use la_arena::ArenaMap;
-use render::{DispatchCall, Work};
-use scene::{DispatchId, DrawId};
+use render::DispatchCall;
 use serde_json::{Value, json};
-use session::{Headless, Session};
+use session::{Headless, Times};
 
 use super::Answer;
 use super::counts::{DrawCounts, FrameCounts};
 use super::options::{Opened, SceneOptions, Timeout};
 
-/// How many times the frame is timed. The fastest time is reported.
-const ROUNDS: usize = 3;
 /// The most draws that the text describes one by one.
 const MAX_LISTED_DRAWS: usize = 12;
 
@@ -121,55 +115,6 @@ fn paragraphs(mut draws: Vec<DrawSummary<'_>>, dispatches: &[DispatchRow]) -> Ve
     ));
     all.extend(of_dispatches.map(|(_, text)| text));
     all
-}
-
-/// The fastest times of the frame and of each draw and dispatch, in milliseconds. These are
-/// wall-clock times, because llvmpipe's timer queries are unusable.
-struct Times {
-    frame: f64,
-    draws: ArenaMap<DrawId, f64>,
-    dispatches: ArenaMap<DispatchId, f64>,
-}
-
-impl Times {
-    fn of(session: &Session) -> diagnostics::Result<Self> {
-        let device = session.device();
-        let framebuffer = session.new_frame(None)?;
-        let mut times = Self {
-            frame: f64::INFINITY,
-            draws: ArenaMap::new(),
-            dispatches: ArenaMap::new(),
-        };
-
-        // The frame is timed whole, and then again draw by draw, since waiting after each draw adds to its time.
-        for _ in 0..ROUNDS {
-            let time = milliseconds(device, || {
-                session.renderer.draw(&framebuffer, &session.values)
-            });
-            times.frame = times.frame.min(time);
-
-            session
-                .renderer
-                .run(&framebuffer, session.frame_inputs(), |work| {
-                    let time = milliseconds(device, || work.run(session.frame_inputs()));
-                    let fastest = match work {
-                        Work::Draw(call) => times.draws.entry(call.id).or_insert(time),
-                        Work::Dispatch(call) => times.dispatches.entry(call.id).or_insert(time),
-                    };
-                    *fastest = fastest.min(time);
-                });
-        }
-        Ok(times)
-    }
-}
-
-/// Times `draw`, waiting for the driver to finish both before and after it.
-fn milliseconds(device: &Device, draw: impl FnOnce()) -> f64 {
-    device.finish();
-    let started = Instant::now();
-    draw();
-    device.finish();
-    started.elapsed().as_secs_f64() * 1e3
 }
 
 /// The statistics of one compute dispatch. The field names are keys in the JSON output.

@@ -10,11 +10,13 @@ mod opened;
 mod request;
 pub mod sequence;
 mod subject;
+mod times;
 mod users;
 
 pub use headless::Headless;
 pub use opened::{PrimitiveCounts, Rendering, Session};
 pub use request::Request;
 pub use subject::Subject;
+pub use times::Times;
 
 pub use users::scenes_using;
