@@ -1,5 +1,6 @@
 //! The scalar types that a buffer can store, all little-endian.
 
+use crate::ScalarType;
 use half::f16;
 
 /// The type of one component stored in a buffer or a texel.
@@ -43,6 +44,16 @@ impl ElementType {
     pub fn name(self) -> &'static str {
         let row = Self::NAMED.iter().find(|(_, element)| *element == self);
         row.map_or("", |(name, _)| name)
+    }
+
+    /// Returns the type in which a buffer holds a GLSL scalar.
+    pub fn of_scalar(scalar: ScalarType) -> Self {
+        match scalar {
+            ScalarType::Int => Self::I32,
+            ScalarType::Uint | ScalarType::Bool => Self::U32,
+            ScalarType::Double => Self::F64,
+            ScalarType::Float => Self::F32,
+        }
     }
 
     pub fn bytes(self) -> usize {

@@ -177,6 +177,21 @@ impl TexelFormat {
         }
     }
 
+    /// Returns the name of each channel.
+    pub fn channels(self) -> &'static [&'static str] {
+        const COLOR: [&str; 4] = ["r", "g", "b", "a"];
+        match self {
+            Self::Plain { channels, .. } => &COLOR[..channels.into()],
+            Self::Rg11B10Float | Self::Rgb9E5 | Self::Rgb565 | Self::Srgb8 => &COLOR[..3],
+            Self::Rgb10A2 | Self::Rgb10A2Uint | Self::Rgb5A1 | Self::Rgba4 | Self::Srgb8Alpha8 => {
+                &COLOR
+            }
+            Self::Depth16 | Self::Depth24 | Self::Depth32Float => &["depth"],
+            Self::Depth24Stencil8 | Self::Depth32FloatStencil8 => &["depth", "stencil"],
+            Self::Stencil8 => &["stencil"],
+        }
+    }
+
     /// Returns whether OpenGL 4.0 allows this format for buffer textures.
     pub fn is_valid_for_buffer_textures(self) -> bool {
         match self {

@@ -22,6 +22,7 @@ mod recognize;
 pub mod rewrite;
 mod save_case;
 mod setting;
+mod state_lines;
 mod step;
 mod target;
 mod texture;
@@ -43,9 +44,10 @@ pub use draw::{
 };
 pub use draw_names::DrawName;
 pub use file_name::FileName;
-use gl_types::{Feature, FrameFormat, TextureTarget};
+use gl_types::{Feature, FrameFormat, PipelineState, TextureTarget};
 pub use host_values::{Host, HostValue};
 use la_arena::{Arena, Idx};
+pub use lexer::commands;
 pub use parser::{MODES, parse};
 pub use pass::{Dispatch, DispatchId, min_version};
 pub use program::{Binding, Bound, Define, Macro, Owner, Program, ProgramId, ShaderList};
@@ -70,6 +72,8 @@ pub struct Scene {
     pub is_guessed: bool,
     /// The frame's width and height, in pixels.
     pub size: [u32; 2],
+    /// Whether a `WindowSize` line gives that size.
+    pub has_own_size: bool,
     /// The colour that the frame is first cleared to: the scene's last `Background`.
     pub background: [f32; 3],
     /// The number of seconds in which `Timer` rises from 0 to 1.
@@ -114,6 +118,8 @@ pub struct Scene {
     pub transfers: Arena<Transfer>,
     /// The whole of a frame, in order. The renderer does nothing else.
     pub steps: Vec<Step>,
+    /// Every line that changes the pipeline state, with the state that it leaves.
+    state_changes: Vec<(Span, Arc<PipelineState>)>,
     /// The buffers and textures that a step may write, apart from textures that shaders store to as images.
     written: FxHashSet<Resource>,
 }
@@ -139,6 +145,8 @@ impl Scene {
             source,
             is_guessed: false,
             size: [600, 600],
+            has_own_size: false,
+            state_changes: Vec::new(),
             background: DEFAULT_BACKGROUND,
             timer_period: 10.0,
             animate: false,

@@ -9,7 +9,7 @@ use gl_types::{
 use la_arena::Idx;
 use texture::{RowOrder, StandIn};
 
-use super::{BufferId, FileName};
+use super::{BufferId, FileName, Scene};
 
 pub type TextureId = Idx<Texture>;
 
@@ -143,4 +143,31 @@ pub struct ImageBinding {
     pub level: u32,
     /// The only layer, or `None` for all.
     pub layer: Option<u32>,
+}
+
+impl Scene {
+    /// Returns the name by which the user knows a texture: its own, or else the number of the unit that it was created
+    /// on. Later textures on the same unit are called `0~2` and so on.
+    pub fn texture_name(&self, id: TextureId) -> String {
+        let texture = &self.textures[id];
+        if let Some(name) = &texture.name {
+            return name.clone();
+        }
+        let Some(position) = self
+            .texture_units
+            .iter()
+            .position(|(_, span)| span.line() == texture.span.line())
+        else {
+            return format!("line{}", texture.span.line());
+        };
+        let (unit, _) = self.texture_units[position];
+        match self.texture_units[..position]
+            .iter()
+            .filter(|(other, _)| *other == unit)
+            .count()
+        {
+            0 => unit.to_string(),
+            earlier => format!("{unit}~{}", earlier + 1),
+        }
+    }
 }

@@ -12,6 +12,7 @@ pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [width, height] = line.numbers_or_defaults();
     limits::check_picture(width.into(), height.into())?;
     parser.scene.size = [width as u32, height as u32];
+    parser.scene.has_own_size = true;
     Ok(())
 }
 

@@ -54,6 +54,7 @@ pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
         if let Err(problem) = run_command(&mut parser, reader, &words) {
             report.push(problem.at(&span));
         }
+        parser.note_state_change(span);
     }
 
     vertices::close_forgotten_begin(&mut parser, report);

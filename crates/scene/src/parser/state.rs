@@ -196,6 +196,17 @@ impl Parser {
         Arc::make_mut(&mut self.state.pipeline)
     }
 
+    /// Records the line at `span`, which has just been parsed, if it changed the pipeline state.
+    pub fn note_state_change(&mut self, span: Span) {
+        let (changes, now) = (&mut self.scene.state_changes, &self.state.pipeline);
+        let before = changes
+            .last()
+            .map_or(&PipelineState::DEFAULT, |(_, state)| state);
+        if *before != **now {
+            changes.push((span, now.clone()));
+        }
+    }
+
     /// Records that the line at `span` needs a feature beyond OpenGL 4.0.
     pub fn require(&mut self, feature: Feature, span: &Span) {
         self.scene.requirements.push((feature, span.clone()));
