@@ -40,7 +40,7 @@ pub use device::Device;
 pub use exit::exit_at_once;
 pub use feedback::{Feedback, SharedFeedback};
 pub use formats::GlFormat;
-pub use framebuffer::{Attachment, Framebuffer};
+pub use framebuffer::{Attachment, Framebuffer, PixelValue};
 pub use heap::prepare_heap;
 pub use pipeline_state::SavedState;
 pub use program::{BuildError, Program, VertexInput};

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use gl_types::ElementType;
 use gl_types::ScalarType;
 use glow::HasContext;
 
@@ -169,6 +170,44 @@ impl Uniform {
     /// Returns the value that was last set, in column-major order.
     pub fn value(&self) -> Components {
         self.current.get()
+    }
+
+    /// Returns the index of the uniform block that holds the uniform.
+    pub fn block_index(&self) -> Option<usize> {
+        match &self.location {
+            UniformLocation::Block(member) => Some(member.block),
+            UniformLocation::Location(_) => None,
+        }
+    }
+
+    /// Reads a block member's value from its block's bytes, in column-major order. What lies past their end is 0.
+    pub fn value_in(&self, bytes: &[u8]) -> Components {
+        let mut value = Components::default();
+        let (
+            UniformLocation::Block(member),
+            UniformKind::Numbers {
+                base,
+                columns,
+                rows,
+            },
+        ) = (&self.location, self.kind)
+        else {
+            return value;
+        };
+        let element = ElementType::of_scalar(base);
+        for (index, component) in value[..columns * rows].iter_mut().enumerate() {
+            let (column, row) = (index / rows, index % rows);
+            let (vector, within) = if member.is_row_major && columns > 1 {
+                (row, column)
+            } else {
+                (column, row)
+            };
+            let start = member.offset + vector * member.matrix_stride + within * element.bytes();
+            *component = bytes
+                .get(start..start + element.bytes())
+                .map_or(0.0, |bytes| element.read(bytes));
+        }
+        value
     }
 }
 

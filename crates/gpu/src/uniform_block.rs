@@ -70,6 +70,14 @@ impl UniformBlock {
         }
     }
 
+    /// Returns the bytes of the scene's buffer that backs the block, if one does.
+    pub fn fed_bytes(&self) -> Option<Vec<u8>> {
+        let source = self.source_buffer.borrow();
+        source
+            .as_ref()
+            .map(|(buffer, range)| buffer.read(range.clone()))
+    }
+
     pub(super) fn bind(&self) {
         let gl = &self.buffer.device.gl;
         let Some((buffer, range)) = &*self.source_buffer.borrow() else {

@@ -10,6 +10,7 @@ use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{AttachmentPoint, ElementType, Feature, FrameFormat, TexelFormat, TextureTarget};
 use glow::HasContext;
 
+pub use self::read::PixelValue;
 use crate::device::{Device, driver_error};
 use crate::formats::GlFormat;
 use crate::texture::Texture;

@@ -1,11 +1,20 @@
 //! Reads a framebuffer's pixels back.
 
 use diagnostics::Result;
+use gl_types::TexelFormat;
 use gl_types::{Blit, PipelineState, ScalarType};
 use glow::{HasContext, PixelPackData};
 use image::RgbImage;
 
 use super::Framebuffer;
+
+/// What a framebuffer holds at one pixel.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PixelValue {
+    /// The colour in each colour attachment.
+    pub colors: Vec<[f32; 4]>,
+    pub depth: Option<f32>,
+}
 
 impl Framebuffer {
     /// Resolves the framebuffer and returns its image, without alpha and with the top row first.
@@ -102,6 +111,47 @@ impl Framebuffer {
             )
         }
         pixel
+    }
+
+    /// Returns what one pixel holds, which is counted from the bottom left. Several samples are resolved.
+    pub fn read_pixel(&self, pixel: [u32; 2]) -> Result<PixelValue> {
+        let [x, y] = pixel.map(|place| place as i32);
+        let copy = |format: TexelFormat, blit: Blit| -> Result<Self> {
+            let single = Self::of_renderbuffers(&self.device, [1, 1], 0, &[format])?;
+            let rectangles = Some([[x, y, x + 1, y + 1], [0, 0, 1, 1]]);
+            self.blit_to(
+                &single,
+                &Blit { rectangles, ..blit },
+                &PipelineState::DEFAULT,
+            );
+            Ok(single)
+        };
+
+        let mut value = PixelValue::default();
+        for (index, format) in self.colors() {
+            value.colors.extend(
+                copy(
+                    format,
+                    Blit {
+                        color: Some(index),
+                        ..Blit::default()
+                    },
+                )?
+                .read_colors(0)?,
+            );
+        }
+        if let Some(format) = self.depth_format() {
+            value.depth = copy(
+                format,
+                Blit {
+                    depth: true,
+                    ..Blit::default()
+                },
+            )?
+            .read_depths()?
+            .pop();
+        }
+        Ok(value)
     }
 
     /// Returns every pixel of a colour attachment as numbers, bottom row first. Of a layered one, it reads layer 0.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use gl_types::ScalarType;
 use gl_types::{TexelFormat, TexelSelection, TextureRegion, TextureTarget};
 use glow::{HasContext, PixelPackData, PixelUnpackData};
 
@@ -193,6 +194,63 @@ impl Texture {
             }
         }
         bytes
+    }
+
+    /// Reads back every layer of one level, with one 32-bit word for each channel of `TexelFormat::channels`. Normalised and
+    /// packed formats are converted to floats. The texture must not be a multisample texture.
+    pub fn read_channels(&self, level: u32) -> Vec<u32> {
+        let format = self.storage.format;
+        if let (Some((buffer, range)), TexelFormat::Plain { element, .. }) = (&self.buffer, format)
+        {
+            let word = |bytes: &[u8]| match format.base() {
+                ScalarType::Float => (element.read(bytes) as f32).to_bits(),
+                _ => element.read(bytes) as i64 as u32,
+            };
+            return buffer
+                .read(range.clone())
+                .chunks_exact(element.bytes())
+                .map(word)
+                .collect();
+        }
+
+        let count = format.channels().len();
+        let is_depth_stencil = format.is_depth() && format.has_stencil();
+        let (channels, ty) = match format.base() {
+            _ if is_depth_stencil => (glow::DEPTH_STENCIL, glow::FLOAT_32_UNSIGNED_INT_24_8_REV),
+            ScalarType::Int => (GlFormat::from(format).channels, glow::INT),
+            ScalarType::Uint => (GlFormat::from(format).channels, glow::UNSIGNED_INT),
+            _ => (GlFormat::from(format).channels, glow::FLOAT),
+        };
+        let texels: usize = self
+            .storage
+            .level_size(level)
+            .iter()
+            .map(|&side| side as usize)
+            .product();
+        let mut words = vec![0u32; texels * count];
+        let words_per_target = words.len() / self.image_targets().len();
+        self.bind_for_access();
+        for (target, part) in self
+            .image_targets()
+            .zip(words.chunks_exact_mut(words_per_target))
+        {
+            let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(part)));
+            // SAFETY: each of these types has one word per channel, and `part` has as many for the whole image.
+            unsafe {
+                self.device
+                    .gl
+                    .get_tex_image(target, level as i32, channels, ty, bytes)
+            }
+        }
+        if is_depth_stencil {
+            // The 24 bits above a stencil value are undefined.
+            words
+                .iter_mut()
+                .skip(1)
+                .step_by(2)
+                .for_each(|stencil| *stencil &= 0xff);
+        }
+        words
     }
 
     /// Reads back every level, in the form that `upload_levels` takes.

@@ -34,8 +34,8 @@ pub struct Texture {
     samplers: RefCell<Vec<SamplerObject>>,
     /// Whether `while_clamped` is overriding the wrap modes.
     is_clamped: Cell<bool>,
-    /// The buffer that backs a buffer texture.
-    buffer: Option<Rc<Buffer>>,
+    /// The buffer that backs a buffer texture, and the bytes of it that the texture reads.
+    buffer: Option<(Rc<Buffer>, Range<usize>)>,
 }
 
 impl Texture {
@@ -228,7 +228,7 @@ impl Texture {
             },
             _ => unsafe { (device.functions.texture_buffer)(glow::TEXTURE_BUFFER, internal, id) },
         }
-        texture.buffer = Some(buffer.clone());
+        texture.buffer = Some((buffer.clone(), range));
         device.check("making a buffer texture")?;
         Ok(texture)
     }
