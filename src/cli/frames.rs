@@ -11,7 +11,6 @@ use indicatif::ProgressBar;
 use inspect::overlay::{self, Overlay, OverlayOptions};
 use inspect::text_renderer::{Anchor, TextRenderer};
 use inspect::trace::painting::{Painting, Show};
-use scene::DrawId;
 use serde::Serialize;
 use session::sequence::Sequence;
 use session::{Headless, Session};
@@ -31,7 +30,7 @@ pub struct FrameExtras<'a> {
     /// Whether to count each frame's primitives, which means waiting for the driver.
     pub counts: bool,
     /// The draw after which to stop.
-    pub until: Option<DrawId>,
+    pub until: Option<usize>,
     /// The framebuffer in which to show that draw's target, if it is a texture.
     pub target_frame: Option<Framebuffer>,
 }

@@ -115,7 +115,7 @@ impl Render {
             show: self.show.show(),
             labels: self.sheet,
             counts: self.json,
-            until,
+            until: until.map(|draw| session.renderer.step_of(draw)),
             target_frame,
         };
         let mut maker = FrameMaker::new(&mut headless, session, sequence, framebuffer, extras);

@@ -1,14 +1,11 @@
 //! `tesslab trace`: prints the values that selected shader invocations assigned.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use diagnostics::{Report, Severity, console};
-use gl_types::Stage;
-use glam::Vec2;
-use inspect::trace::{self, Expression, Query};
-use scene::DrawName;
+use inspect::history;
+use inspect::trace::{self, Query, QueryFlags};
+
 use session::Headless;
 
 use super::Answer;
@@ -25,40 +22,8 @@ pub struct Trace {
     /// folder
     #[arg(required = true)]
     scene: Vec<PathBuf>,
-    /// Trace what is visible at this pixel through every stage. Pixels are counted from the top
-    /// left
-    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "invocation", "instance"])]
-    pixel: Option<[u32; 2]>,
-    /// Trace the first draw of this program or pass, or the draw or dispatch on this line [default: the first that
-    /// tessellates]
-    #[arg(long, value_name = "NAME|LINE")]
-    draw: Option<DrawName>,
-    /// Trace this instance of the draw [default: 0]
-    #[arg(long, value_name = "I")]
-    instance: Option<u32>,
-    /// Trace this patch: each of its vertices, and each control shader invocation [default: 0]
-    #[arg(long, value_name = "N")]
-    patch: Option<u32>,
-    /// Also trace the patch's generated vertex that is nearest to this gl_TessCoord
-    #[arg(long, value_name = "U,V", value_parser = tess_coord, conflicts_with_all = ["vertex", "primitive"])]
-    coord: Option<Vec2>,
-    /// Trace a vertex shader invocation, by the vertex's index in the draw or in --patch
-    #[arg(long, value_name = "N", conflicts_with = "primitive")]
-    vertex: Option<u32>,
-    /// Trace the geometry shader invocations for a primitive, by its index in the draw or in
-    /// --patch
-    #[arg(long, value_name = "N")]
-    primitive: Option<u32>,
-    /// Trace a compute shader invocation, by its gl_GlobalInvocationID
-    #[arg(long, value_name = "X,Y,Z", value_parser = invocation, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "instance"])]
-    invocation: Option<[u32; 3]>,
-    /// Trace the first invocation in which a condition is true just after a line, and count all
-    /// such invocations
-    #[arg(long = "where", value_name = "FILE:LINE:CONDITION", conflicts_with_all = ["pixel", "patch", "coord", "vertex", "primitive", "invocation", "instance"])]
-    condition: Option<Expression>,
-    /// Show only this shader stage
-    #[arg(long, value_parser = stage())]
-    stage: Option<Stage>,
+    #[command(flatten)]
+    flags: QueryFlags,
     /// Print one JSON object, with every step listed in full
     #[arg(long)]
     pub json: bool,
@@ -68,70 +33,55 @@ pub struct Trace {
     options: SceneOptions,
 }
 
-fn numbers<T: FromStr>(text: &str) -> Option<Vec<T>> {
-    text.split(',')
-        .map(|word| word.trim().parse().ok())
-        .collect()
-}
-
-fn pixel(text: &str) -> Result<[u32; 2], &'static str> {
-    numbers(text)
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or("write two non-negative integers, as in 300,120")
-}
-
-fn tess_coord(text: &str) -> Result<Vec2, &'static str> {
-    match numbers::<f32>(text).as_deref() {
-        Some(&[u, v] | &[u, v, _]) if [u, v].iter().all(|part| (0.0..=1.0).contains(part)) => {
-            Ok(Vec2::new(u, v))
-        }
-        _ => Err("write two numbers from 0 to 1, as in 0.25,0.5"),
-    }
-}
-
-fn invocation(text: &str) -> Result<[u32; 3], &'static str> {
-    let given = numbers::<u32>(text)
-        .filter(|given| given.len() <= 3)
-        .ok_or("write up to three non-negative integers, as in 12,0,0")?;
-    Ok(std::array::from_fn(|axis| {
-        given.get(axis).copied().unwrap_or(0)
-    }))
-}
-
-fn stage() -> impl TypedValueParser<Value = Stage> {
-    let named = |name: String| {
-        Stage::ALL
-            .into_iter()
-            .find(|stage| stage.short_name() == name)
-            .ok_or("no stage has that name")
-    };
-    PossibleValuesParser::new(Stage::ALL.map(Stage::short_name)).try_map(named)
-}
-
 impl Trace {
     pub fn run(self) -> Result<Answer, Report> {
         let Opened { session, report } =
             self.options.open(&mut Headless::default(), &self.scene)?;
         console::show(&report, Severity::Warning);
 
-        let query = Query {
-            pixel: self.pixel,
-            draw: self.draw,
-            instance: self.instance.unwrap_or(0),
-            patch: self.patch,
-            tess_coord: self.coord,
-            vertex: self.vertex,
-            primitive: self.primitive,
-            invocation: self.invocation,
-            condition: self.condition,
-            stage: self.stage,
+        let query = Query::from(self.flags);
+        let (probe, scene) = (session.probe(), session.scene());
+        let trace = trace::trace(&probe, &query);
+        let history = match query.pixel {
+            Some(pixel) => Some((
+                pixel,
+                history::of(&probe, trace::last_named_step(&probe, &query)?, pixel)?,
+            )),
+            None => None,
         };
-        let trace = trace::trace(&session.probe(), &query)?;
+        let history_text = history
+            .as_ref()
+            .map(|(pixel, events)| history::text(scene, *pixel, events));
 
+        let trace = match trace {
+            Ok(trace) => trace,
+            // The history says why a pixel shows nothing, if a draw was rejected there.
+            Err(problem) => {
+                let was_rejected = history
+                    .iter()
+                    .flat_map(|(_, events)| events)
+                    .any(|event| matches!(event.outcome, history::Outcome::Rejected(_)));
+                return Err(match history_text.filter(|_| was_rejected) {
+                    Some(text) => {
+                        let help = format!("{}\n{text}", problem.words().help.unwrap_or_default());
+                        problem.help(help)
+                    }
+                    None => problem,
+                }
+                .into());
+            }
+        };
         if self.json {
-            console::out(trace::json::of(&trace))?;
+            let mut json = trace::json::of(&trace);
+            json["history"] = history
+                .map(|(_, events)| history::json(scene, &events))
+                .into();
+            console::out(json)?;
         } else {
             console::out(trace::text::of(&trace))?;
+            if let Some(text) = history_text {
+                console::out(format_args!("\n{text}"))?;
+            }
         }
         Ok(Answer::yes_if(trace.matches != Some(0)))
     }

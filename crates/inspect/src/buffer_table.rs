@@ -7,6 +7,7 @@
 //! row per element of `p`.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
+use gl_types::TextureStorage;
 use gl_types::{AttributeLayout, ElementType, ScalarType, TexelFormat};
 use glsl::{Output, user_names};
 use gpu::{ArrayLayout, BufferVariable, StorageBinding};
@@ -60,15 +61,6 @@ pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
     .suggest(name, names))
 }
 
-fn element_of(base: ScalarType) -> ElementType {
-    match base {
-        ScalarType::Int => ElementType::I32,
-        ScalarType::Uint | ScalarType::Bool => ElementType::U32,
-        ScalarType::Double => ElementType::F64,
-        _ => ElementType::F32,
-    }
-}
-
 /// Lists the components of a scalar, vector or matrix as (name, column, row). The names look like
 /// `size`, `normal.x` or `frame[2][0]`.
 fn components(
@@ -95,7 +87,8 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     let mut columns = Vec::new();
     let mut offset = 0;
     for output in outputs {
-        let element = element_of(output.ty.base.scalar_type().unwrap_or(ScalarType::Float));
+        let element =
+            ElementType::of_scalar(output.ty.base.scalar_type().unwrap_or(ScalarType::Float));
         for (name, ..) in components(
             &output.name,
             output.ty.columns.into(),
@@ -197,6 +190,15 @@ fn columns_as_read(scene: &Scene, buffer: BufferId) -> Vec<Column> {
                 buffer: read,
                 format: TexelFormat::Plain { channels, element },
                 ..
+            }
+            | TextureContents::Storage {
+                data: Some(read),
+                storage:
+                    TextureStorage {
+                        format: TexelFormat::Plain { channels, element },
+                        ..
+                    },
+                ..
             } if read == buffer => Some(AttributeLayout::packed(element, channels.into())),
             _ => None,
         });
@@ -273,7 +275,7 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLay
                     let offset = variable.offset_of(column, row) + outer_offset + inner_offset;
                     columns.push(Column {
                         name,
-                        element: element_of(variable.base),
+                        element: ElementType::of_scalar(variable.base),
                         offset,
                         stride,
                     });

@@ -8,7 +8,8 @@
 //! - `analysis` derives facts from those records: tessellation levels, coordinate spaces, control
 //!   nets and cracks;
 //! - `surface` compares what the tessellator draws with what the evaluation shader describes;
-//! - `overlay`, `trace`, `export`, `stats` and `framing` are the features that the user sees.
+//! - `overlay`, `trace`, `history`, `state`, `textures`, `export`, `stats` and `framing` are the features that the
+//!   user sees.
 
 pub mod analysis;
 pub mod buffer_table;
@@ -16,11 +17,14 @@ pub mod capture;
 pub mod export;
 mod framing;
 mod heat_map;
+pub mod history;
 pub mod overlay;
 pub mod probe;
+pub mod state;
 pub mod stats;
 pub mod surface;
 pub mod text_renderer;
+pub mod textures;
 pub mod trace;
 
 pub use framing::frame_camera;

@@ -41,7 +41,7 @@ impl Depths {
                 Some(target) => probe.cursor.target_before(end, target),
                 None => {
                     let frame = probe.renderer.new_frame(probe.inputs.size, Some(0))?;
-                    probe.cursor.redraw(&frame, end, |call| {
+                    probe.cursor.redraw(&frame, 0..end, |call| {
                         let state = call.pipeline_state();
                         if state.depth_test || state.stencil_test {
                             call.draw_with(

@@ -91,9 +91,12 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Returns whether the draw runs in the current frame. A draw marked `is_once` runs only in the first.
+    /// Returns whether the draw runs in the current frame. A draw marked `is_once` runs only in the first, and a hidden
+    /// one in none.
     pub fn runs(&self) -> bool {
-        !self.draw.state.is_once || self.resources.timeline.frames_past.get() == 0
+        let timeline = &self.resources.timeline;
+        (!self.draw.state.is_once || timeline.frames_past.get() == 0)
+            && !timeline.hidden.borrow().contains(&self.id)
     }
 
     /// Returns the vertex and instance counts that the draw submits in the current frame.

@@ -4,10 +4,13 @@
 //! It starts again only to go backwards, or after something other than the frame's own steps has changed that state.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use diagnostics::Result;
 use gpu::Framebuffer;
+use gpu::Texture;
+use scene::TextureId;
 use scene::{DispatchId, DrawId, Step, TargetId};
 
 use crate::call::DrawCall;
@@ -109,19 +112,26 @@ impl<'a> FrameCursor<'a> {
         self.renderer.resources.textures.target(target)
     }
 
-    /// Executes, on `frame`, those of the steps before index `end` that write to the frame. Each draw is left to
+    /// Goes to just before the step at index `step`, and returns a texture, which must only be read.
+    pub fn texture_before(&self, step: usize, texture: TextureId) -> Rc<Texture> {
+        self.renderer.resources.fit_to(self.inputs.size);
+        self.seek(step);
+        self.renderer.resources.textures.get(texture)
+    }
+
+    /// Executes, on `frame`, those of the steps with indices in `steps` that write to the frame. Each draw is left to
     /// `make_draw`, which finds the buffers and textures as that draw does.
     pub fn redraw(
         &self,
         frame: &Framebuffer,
-        end: usize,
+        steps: Range<usize>,
         mut make_draw: impl FnMut(DrawCall<'a>) -> Result<()>,
     ) -> Result<()> {
         let renderer = self.renderer;
         let scene = renderer.scene();
         renderer.device().reset_state();
 
-        for (index, &step) in scene.steps[..end].iter().enumerate() {
+        for (index, &step) in steps.clone().zip(&scene.steps[steps]) {
             match step {
                 _ if !writes_only_frame(scene, step) => {}
                 Step::Draw(draw) if renderer.call(draw).runs() => {
@@ -145,7 +155,7 @@ impl<'a> FrameCursor<'a> {
 
 impl Renderer {
     /// Runs some of the current frame's steps only for their side effects. The framebuffer binding is preserved.
-    pub(super) fn run_offscreen(&self, inputs: FrameInputs<'_>, steps: std::ops::Range<usize>) {
+    pub(super) fn run_offscreen(&self, inputs: FrameInputs<'_>, steps: Range<usize>) {
         let scene = self.scene();
         let reads_frame = self.resources.schedule.reads_frame;
         let steps = scene.steps[steps]

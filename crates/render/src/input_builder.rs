@@ -6,6 +6,7 @@
 
 use std::rc::Rc;
 
+use diagnostics::Span;
 use diagnostics::{Code, Diagnostic, Result, counted};
 use geometry::{Attribute, Column};
 use gl_types::{AttributeLayout, ElementType, ScalarType};
@@ -17,6 +18,7 @@ use super::cache::GpuMesh;
 use super::input_slots::InputSlot;
 use super::inputs::{AttributeRange, ConstantInput};
 use super::resources::Resources;
+use crate::InputSource;
 
 impl VertexBindings {
     /// Builds the vertex array that supplies `slots` for a draw. `indices` is the mesh's own index buffer, or
@@ -51,6 +53,7 @@ impl VertexBindings {
                 array: VertexArray::new(&resources.device, live.or(own))?,
                 constants: Vec::new(),
                 attribute_ranges: Vec::new(),
+                sources: Vec::new(),
             },
         };
 
@@ -92,9 +95,15 @@ impl Builder<'_> {
         if let Some(table) = self.instances
             && let Some(column) = named_column(table, slot)?
         {
+            self.note_source(
+                slot,
+                "a column of the instance data".into(),
+                self.sources.instance_data.as_ref().map(|file| &file.span),
+            );
             return self.attach_instances(slot, table, column);
         }
         if let Some(column) = mesh_column(self.mesh, slot)? {
+            self.note_source(slot, "the mesh".into(), None);
             let uploaded = Some(&self.mesh.columns[column]);
             return self.attach_column(slot, &self.mesh.mesh.columns[column], uploaded, 0);
         }
@@ -102,6 +111,7 @@ impl Builder<'_> {
         if slot.attribute == Attribute::Bitangent
             && let Some(column) = self.mesh.mesh.bitangents()
         {
+            self.note_source(slot, "the mesh's normals and tangents".into(), None);
             return self.attach_column(slot, &column, None, 0);
         }
 
@@ -111,6 +121,7 @@ impl Builder<'_> {
                 .iter()
                 .find(|constant| constant.input == *name)
         };
+        self.note_source(slot, "a constant".into(), None);
         self.bindings.constants.push(ConstantInput {
             location: slot.location(),
             base: slot.input.base,
@@ -122,6 +133,14 @@ impl Builder<'_> {
         Ok(())
     }
 
+    fn note_source(&mut self, slot: &InputSlot, description: String, span: Option<&Span>) {
+        self.bindings.sources.push(InputSource {
+            input: slot.indexed_name.clone(),
+            description,
+            span: span.cloned(),
+        });
+    }
+
     fn attach_buffer(
         &mut self,
         slot: &InputSlot,
@@ -130,6 +149,16 @@ impl Builder<'_> {
     ) -> Result<()> {
         check_types(slot, attribute)?;
         let loaded = &self.resources.loaded;
+        let description = format!(
+            "{} {}×{}, offset {}, stride {}, divisor {}",
+            loaded.scene.buffers[attribute.buffer].name,
+            layout.element.name(),
+            layout.count,
+            layout.offset,
+            layout.step(),
+            layout.divisor
+        );
+        self.note_source(slot, description, Some(&attribute.span));
 
         self.bindings.attribute_ranges.push(AttributeRange {
             input: slot.indexed_name.clone(),

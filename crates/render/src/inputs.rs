@@ -1,5 +1,6 @@
 //! A draw's vertex array, and the number of vertices and instances that its buffers can supply.
 
+use crate::InputSource;
 use diagnostics::{Code, Diagnostic, Result, Span, counted};
 use geometry::Attribute;
 use gl_types::ScalarType;
@@ -31,6 +32,8 @@ pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
     pub(super) attribute_ranges: Vec<AttributeRange>,
+    /// Where each input location gets its values.
+    pub sources: Vec<InputSource>,
 }
 
 impl VertexBindings {

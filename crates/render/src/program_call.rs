@@ -9,6 +9,7 @@ use diagnostics::{Report, Span};
 use gl_types::{BindingKind, Rect};
 use glsl::user_names;
 use gpu::{Device, Program, SamplerType, Texture};
+use scene::BufferBinding;
 use scene::{
     DrawState, MAIN_CAMERA, Owner, ProgramId, Scene, TargetId, TextureBinding, TextureId, Values,
 };
@@ -45,11 +46,7 @@ impl<'a> ProgramCall<'a> {
 
     /// Returns the size in pixels of the render target.
     pub fn target_size(&self, frame: FrameInputs<'_>) -> [u32; 2] {
-        let Some(target) = self.target else {
-            return frame.size;
-        };
-        self.resources.fit_to(frame.size);
-        self.resources.textures.target(target).size
+        self.resources.size_of(self.target, frame.size)
     }
 
     /// Returns the first viewport.
@@ -211,6 +208,12 @@ impl<'a> ProgramCall<'a> {
         }
     }
 
+    /// Returns the line that binds a buffer to the program's uniform block with this index.
+    pub(super) fn uniform_buffer(&self, block: usize) -> Option<&'a BufferBinding> {
+        self.state
+            .bound(BindingKind::Uniform, self.bindings.block_bindings[block]?)
+    }
+
     fn bind_buffers(&self) {
         let Resources {
             buffers, loaded, ..
@@ -223,8 +226,8 @@ impl<'a> ProgramCall<'a> {
                 None => storage.bind_zeros(),
             }
         }
-        for (block, binding) in program.blocks.iter().zip(&self.bindings.block_bindings) {
-            let bound = binding.and_then(|binding| self.state.bound(BindingKind::Uniform, binding));
+        for (index, block) in program.blocks.iter().enumerate() {
+            let bound = self.uniform_buffer(index);
             block.feed(bound.map(|bound| (buffers[bound.buffer].clone(), loaded.range_of(bound))));
         }
     }

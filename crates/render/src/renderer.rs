@@ -5,15 +5,19 @@
 //! frames wrote to buffers or textures; `run` then first rewinds them to the start of the frame. A stateless
 //! scene takes a faster path, `draw_stateless`. A *setting* is a value that the user can change, such as a slider.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use diagnostics::Result;
 use gl_types::ScalarType;
+use gl_types::TextureStorage;
 use glam::Mat4;
 use gpu::{Device, Framebuffer};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
+use scene::TargetId;
+use scene::TextureId;
 use scene::{
     Define, DispatchId, DrawId, DrawState, Host, Operation, Scene, SettingId, Step, Values,
 };
@@ -196,6 +200,26 @@ impl Renderer {
         self.resources.schedule.draws[draw]
     }
 
+    /// Returns the size in pixels of a target, or of the frame.
+    pub fn size_of(&self, target: Option<TargetId>, inputs: FrameInputs<'_>) -> [u32; 2] {
+        self.resources.size_of(target, inputs.size)
+    }
+
+    /// Returns the shape of a texture, which may follow the frame's size.
+    pub fn storage_of(&self, texture: TextureId, inputs: FrameInputs<'_>) -> TextureStorage {
+        self.resources.fit_to(inputs.size);
+        self.resources.textures.get(texture).storage
+    }
+
+    /// Leaves these draws out of every frame from now on, and brings back all others.
+    pub fn hide(&self, draws: &BTreeSet<DrawId>) {
+        let timeline = &self.resources.timeline;
+        if *timeline.hidden.borrow() != *draws {
+            timeline.hidden.replace(draws.clone());
+            timeline.invalidate_position();
+        }
+    }
+
     /// Renders the current frame into `frame`.
     pub fn draw(&self, frame: &Framebuffer, values: &Values) {
         self.draw_with_inputs(
@@ -227,7 +251,10 @@ impl Renderer {
                 return;
             };
             let prepared = match (&mut last, self.repeats.get(call.id)) {
-                (Some(last), Some(model)) => {
+                // The draw before may have been hidden.
+                (Some(last), Some(model))
+                    if scene::ordinal(last.call.id) + 1 == scene::ordinal(call.id) =>
+                {
                     last.matrices.model = model.as_dmat4();
                     if !Arc::ptr_eq(&call.draw.state.pipeline, &last.call.draw.state.pipeline) {
                         call.device().set_state(&call.pipeline_state());

@@ -5,10 +5,19 @@
 
 use diagnostics::{Report, Result};
 use scene::{BufferId, Operation, Values};
+use std::sync::Arc;
 
 use super::timeline::Snapshot;
 use super::{FrameInputs, Renderer};
 use crate::cursor::FrameCursor;
+
+/// What the earlier frames of a stateful scene have left for the current one. Another renderer of the same scene can
+/// start from it, on any thread.
+#[derive(Clone)]
+pub struct FrameStart {
+    snapshot: Option<Arc<Snapshot>>,
+    frames_past: u32,
+}
 
 impl Renderer {
     /// Returns whether a frame's output can depend on data written by its own steps or by earlier frames.
@@ -25,6 +34,21 @@ impl Renderer {
         self.resources.timeline.frames_past.get()
     }
 
+    pub fn frame_start(&self) -> FrameStart {
+        FrameStart {
+            snapshot: self.resources.timeline.before.borrow().clone(),
+            frames_past: self.frames_past(),
+        }
+    }
+
+    /// Makes the current frame start as it does in the renderer that `start` came from.
+    pub fn start_from(&self, start: &FrameStart) {
+        let timeline = &self.resources.timeline;
+        timeline.before.replace(start.snapshot.clone());
+        timeline.frames_past.set(start.frames_past);
+        timeline.invalidate_position();
+    }
+
     /// Restores the buffers and textures to their state at the start of the current frame.
     pub(super) fn rewind(&self) {
         if self.has_state {
@@ -32,7 +56,7 @@ impl Renderer {
             timeline
                 .before
                 .borrow()
-                .as_ref()
+                .as_deref()
                 .unwrap_or(&timeline.first)
                 .restore(&self.resources);
             timeline.invalidate_position();
@@ -75,7 +99,7 @@ impl Renderer {
         if earlier_frames > 0 {
             timeline
                 .before
-                .replace(Some(Snapshot::take(&self.resources)));
+                .replace(Some(Arc::new(Snapshot::take(&self.resources))));
         }
 
         FrameCursor::new(self, inputs).seek_end();
@@ -111,7 +135,7 @@ impl Renderer {
             FrameCursor::new(self, inputs).seek_end();
             timeline
                 .before
-                .replace(Some(Snapshot::take(&self.resources)));
+                .replace(Some(Arc::new(Snapshot::take(&self.resources))));
             timeline
                 .frames_past
                 .update(|frames| frames.saturating_add(1));

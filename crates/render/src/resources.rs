@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use gpu::{Buffer, Device};
 use la_arena::{Arena, ArenaMap, Idx};
+use scene::TargetId;
 use scene::{BufferId, DispatchId, DrawId, Values, VertexSourcesId};
 
 use super::cache::GpuMesh;
@@ -55,6 +56,15 @@ pub struct BoundProgram {
 }
 
 impl Resources {
+    /// Returns the size in pixels of a target, or of the frame, whose size is `frame`.
+    pub fn size_of(&self, target: Option<TargetId>, frame: [u32; 2]) -> [u32; 2] {
+        let Some(target) = target else {
+            return frame;
+        };
+        self.fit_to(frame);
+        self.textures.target(target).size
+    }
+
     /// Gives the textures that follow the frame's size that of a frame of `size`.
     pub fn fit_to(&self, size: [u32; 2]) {
         if self.textures.need_resizing(size) {

@@ -4,7 +4,9 @@
 //! copies. The state at its start is therefore saved, and restored before each run.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use diagnostics::{Diagnostic, Report, Result};
 use gpu::Framebuffer;
@@ -52,7 +54,7 @@ pub struct Timeline {
     /// The state immediately after loading the scene.
     pub first: Snapshot,
     /// The state at the start of the current frame, or `None` during the first frame.
-    pub before: RefCell<Option<Snapshot>>,
+    pub before: RefCell<Option<Arc<Snapshot>>>,
     /// The number of frames before the current one.
     pub frames_past: Cell<u32>,
     /// The point in the current frame that the GPU state corresponds to, or `None` if something other than
@@ -65,6 +67,8 @@ pub struct Timeline {
     pub offscreen_frame: RefCell<Option<Rc<Framebuffer>>>,
     /// The counts most recently read for each draw that takes them from a GPU buffer.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
+    /// The draws that the user has left out.
+    pub hidden: RefCell<BTreeSet<DrawId>>,
     /// The errors since the last `take_errors`. Only the latest is kept for each scene line.
     faults: RefCell<Vec<Diagnostic>>,
 }

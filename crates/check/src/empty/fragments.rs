@@ -171,7 +171,7 @@ fn why_rejected(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
     let frame = probe.renderer.new_frame(probe.inputs.size, None)?;
     probe
         .cursor
-        .redraw(&frame, probe.renderer.step_of(draw.call.id), |call| {
+        .redraw(&frame, 0..probe.renderer.step_of(draw.call.id), |call| {
             call.draw_with(probe.inputs, call.pipeline_state());
             Ok(())
         })?;

@@ -24,23 +24,25 @@ pub struct Shown {
     pub size: [u32; 2],
     /// The draws, in order, apart from full-screen passes that only carry other draws' pixels.
     pub draws: Vec<DrawId>,
+    /// The other targets whose pixels reach the picture in the same place.
+    pub sources: Vec<Option<TargetId>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct ShownUntil(Option<DrawId>);
+struct ShownUntil(Option<usize>);
 
 impl Shown {
-    /// Describes the final picture, or else that of a draw's target just after the draw. The result is cached.
-    pub fn of(probe: &Probe<'_>, until: Option<DrawId>) -> Result<Rc<Self>> {
+    /// Describes the final picture, or else that of a step's target just after the step with index `until`. The result
+    /// is cached.
+    pub fn of(probe: &Probe<'_>, until: Option<usize>) -> Result<Rc<Self>> {
         probe.cached_for_frame(ShownUntil(until), || {
-            let last = until.map(|draw| probe.renderer.call(draw));
+            let scene = probe.scene();
             let mut shown = Self {
-                target: last.and_then(|call| call.draw.target),
-                end: until.map_or(probe.scene().steps.len(), |draw| {
-                    probe.renderer.step_of(draw) + 1
-                }),
-                size: last.map_or(probe.inputs.size, |call| call.target_size(probe.inputs)),
+                target: until.and_then(|step| scene.target_of(scene.steps[step])),
+                end: until.map_or(scene.steps.len(), |step| step + 1),
+                size: probe.picture_size(until),
                 draws: Vec::new(),
+                sources: Vec::new(),
             };
             shown.find_draws(probe)?;
             Ok(Rc::new(shown))
@@ -91,6 +93,11 @@ impl Shown {
                     }
                     let has_same_camera =
                         call.draw.target == self.target || has_main_view(probe, id);
+                    let is_new_source = call.draw.target != self.target
+                        && !self.sources.contains(&call.draw.target);
+                    if is_new_source && (has_same_camera || is_full_screen) {
+                        self.sources.push(call.draw.target);
+                    }
                     if has_same_camera && (!is_full_screen || call.mesh.patch_size.is_some()) {
                         self.draws.push(id);
                     }

@@ -21,9 +21,7 @@ pub fn captions(
     options: OverlayOptions<'_>,
     text_renderer: TextRenderer,
 ) -> Vec<Label> {
-    let size = options.until.map_or(probe.inputs.size, |draw| {
-        probe.renderer.call(draw).target_size(probe.inputs)
-    });
+    let size = probe.picture_size(options.until);
     let frame_size = Vec2::from(size.map(|side| side as f32));
     let margin = text_renderer.pixels(MARGIN);
     let mut labels = Vec::new();

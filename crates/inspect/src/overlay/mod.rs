@@ -16,6 +16,7 @@ mod pick;
 mod target;
 
 pub use captions::captions;
+pub(crate) use copies::draw_solid;
 use diagnostics::Result;
 use gl_types::{
     Blend, ClearValues, DRAW_BUFFERS, PipelineState, PolygonMode, PolygonOffset, Primitive,
@@ -26,12 +27,13 @@ use image::RgbImage;
 use marks::LineStyle;
 pub use options::{Overlay, OverlayOptions};
 use paint::Paint;
-pub use pick::pick;
+pub use pick::{SurfacePoint, find_point, pick, pick_draw, pick_point};
 use scene::{DrawId, MAIN_CAMERA, Operation, Step};
+pub use target::{copy, upload};
 
 use super::analysis::cage::Cage;
 use super::analysis::cracks::{self, CrackKind};
-use super::analysis::patch::PatchFacts;
+
 use super::analysis::space;
 use super::probe::{CapturePoint, DrawProbe, Probe};
 use crate::analysis::shown::Shown;
@@ -46,6 +48,7 @@ const SELECTED_CAGE: LineStyle = LineStyle {
     color: [1.0, 0.3, 0.9, 1.0],
     width: 2.0,
 };
+const HIGHLIGHT: copies::Color = [1.0, 0.3, 0.9, 0.3];
 const CRACK: LineStyle = LineStyle {
     color: [1.0, 0.0, 0.0, 1.0],
     width: 3.0,
@@ -82,19 +85,27 @@ pub fn picture(
 /// Renders the frame and its overlays into `frame`, without the overlays' text.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
     let shown = Shown::of(probe, options.until)?;
-    match shown.target {
-        None => probe.cursor.redraw(frame, shown.end, |call| {
+    match (options.backdrop, shown.target) {
+        (Some(backdrop), _) => target::copy(backdrop, frame),
+        (None, Some(target)) => target::copy(
+            &target::picture(probe, &probe.cursor.target_before(shown.end, target))?,
+            frame,
+        ),
+        (None, None) => probe.cursor.redraw(frame, 0..shown.end, |call| {
             draw_surface(&probe.draw(call.id), &shown, options)
         })?,
-        Some(target) => target::show(probe, &probe.cursor.target_before(shown.end, target), frame)?,
     }
-    if options.overlays.is_empty() && options.painting.is_none() && options.selected.is_none() {
+    if options.adds_nothing() {
         return Ok(());
     }
     draw_other_passes(probe, frame, &shown, options)?;
 
     for draw in shown.draws.iter().map(|&id| probe.draw(id)) {
         let placement = shown.placement(&draw);
+        // A tint would falsify the colours of a heat map.
+        if options.highlighted == Some(draw.call.id) && !is_recolored(&draw, options) {
+            draw_highlight(&draw, options, placement)?;
+        }
         if options.has(Overlay::Wireframe) {
             draw_wireframe(&draw, options, placement)?;
         }
@@ -112,17 +123,8 @@ pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>)
     if options.has(Overlay::Cracks) {
         draw_cracks(probe, &shown, options)?;
     }
-    if let Some(patch) = options.selected
-        && let Some(facts) = PatchFacts::of(probe, patch)?
-    {
-        let draw = probe.draw(patch.draw);
-        marks::cage(
-            &draw,
-            &facts.cage,
-            options,
-            SELECTED_CAGE,
-            shown.placement(&draw),
-        )?;
+    if let Some(patch) = options.selected.filter(|patch| shown.has(patch.draw)) {
+        draw_selected(&probe.draw(patch.draw), patch.index, &shown, options)?;
     }
     if let Some(axes) = axes::Axes::of(probe, options) {
         axes.draw(probe)?;
@@ -142,8 +144,11 @@ fn draw_other_passes(
     let steps = &probe.scene().steps[..shown.end];
     let clears_depth = |step: &Step| matches!(*step, Step::Transfer(transfer) if matches!(probe.scene().transfers[transfer].operation, Operation::Clear { target: None, values: ClearValues { depth: Some(_), .. }, .. }));
     let depth_cleared = steps.iter().rposition(clears_depth).unwrap_or(0);
-    let lacks_depth =
-        |&&id: &&DrawId| draws[id].target.is_some() || probe.renderer.step_of(id) < depth_cleared;
+    let lacks_depth = |&&id: &&DrawId| {
+        options.backdrop.is_some()
+            || draws[id].target.is_some()
+            || probe.renderer.step_of(id) < depth_cleared
+    };
     let Some(&first) = shown.draws.iter().find(lacks_depth) else {
         return Ok(());
     };
@@ -157,7 +162,8 @@ fn draw_other_passes(
     for wants_colors in [false, true] {
         for draw in shown.draws.iter().map(|&id| probe.draw(id)) {
             let placement = shown.placement(&draw);
-            let has_colors = draw.call.draw.target.is_some() && is_recolored(&draw, options);
+            let is_copied = options.backdrop.is_some() || draw.call.draw.target.is_some();
+            let has_colors = is_copied && is_recolored(&draw, options);
             if has_colors && wants_colors {
                 draw_recolored(&draw, options, placement)?;
             } else if !has_colors && !wants_colors && draw.call.pipeline_state().depth_test {
@@ -182,9 +188,7 @@ fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> 
     Paint::of(options.recoloring()?)
 }
 
-/// Draws one of the scene's draws in the first of these ways that applies: coloured by a `--show`
-/// expression (`options.painting`), recoloured by an overlay, viewed from another camera than the
-/// one that it is tessellated for (`options.seen_from`), or unchanged.
+/// Whether a `--show` expression or an overlay replaces a draw's own shading.
 fn is_recolored(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> bool {
     options
         .painting
@@ -228,6 +232,44 @@ fn draw_surface(draw: &DrawProbe<'_>, shown: &Shown, options: OverlayOptions<'_>
     }
     draw.call.draw_with(draw.probe.inputs, state);
     Ok(())
+}
+
+/// Tints the visible parts of a draw.
+fn draw_highlight(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    placement: PipelineState,
+) -> Result<()> {
+    let nearer = if placement.has_reversed_depth() {
+        1.0
+    } else {
+        -1.0
+    };
+    let state = PipelineState {
+        polygon_offset: Some(PolygonOffset {
+            factor: nearer,
+            units: 4.0 * nearer,
+        }),
+        depth_test: draw.call.pipeline_state().depth_test,
+        depth_mask: false,
+        ..placement
+    };
+    copies::draw_solid(draw, options, state, HIGHLIGHT)
+}
+
+/// Draws the control cage of one patch, if the draw still has that patch.
+fn draw_selected(
+    draw: &DrawProbe<'_>,
+    patch: usize,
+    shown: &Shown,
+    options: OverlayOptions<'_>,
+) -> Result<()> {
+    let patches = draw.call.patches() as usize * draw.call.instances() as usize;
+    let Some(tessellation) = draw.tessellation().filter(|_| patch < patches) else {
+        return Ok(());
+    };
+    let cage = Cage::of(draw, draw.patch_range(patch, 1), tessellation.domain)?;
+    marks::cage(draw, &cage, options, SELECTED_CAGE, shown.placement(draw))
 }
 
 fn draw_wireframe(

@@ -1,5 +1,6 @@
 //! Options that select the overlays to draw and the camera to view them from.
 
+use gpu::Framebuffer;
 use render::{FrameInputs, Matrices};
 use scene::{DrawId, Values};
 
@@ -55,8 +56,12 @@ pub struct OverlayOptions<'a> {
     /// A `--show` expression, which colours the surfaces of the draws whose shaders contain its
     /// line.
     pub painting: Option<&'a Painting>,
-    /// If set, the picture is of this draw's target, just after the draw.
-    pub until: Option<DrawId>,
+    /// If set, the picture is of the target of the step with this index, just after that step.
+    pub until: Option<usize>,
+    /// A draw that is tinted, so that it stands out.
+    pub highlighted: Option<DrawId>,
+    /// What to show under the overlays in place of the target's own colours. It has the target's size.
+    pub backdrop: Option<&'a Framebuffer>,
 }
 
 impl<'a> OverlayOptions<'a> {
@@ -69,6 +74,14 @@ impl<'a> OverlayOptions<'a> {
 
     pub(super) fn has(&self, overlay: Overlay) -> bool {
         self.overlays.contains(&overlay)
+    }
+
+    /// Whether nothing is drawn over the picture.
+    pub(super) fn adds_nothing(&self) -> bool {
+        self.overlays.is_empty()
+            && self.painting.is_none()
+            && self.selected.is_none()
+            && self.highlighted.is_none()
     }
 
     /// Returns the last of the overlays that recolour surfaces, which is the one that is shown.

@@ -10,8 +10,8 @@ use gpu::{Attachment, Framebuffer, Texture};
 
 use crate::probe::Probe;
 
-/// Draws `target` into `frame`, which must have its size, and leaves `frame` bound.
-pub fn show(probe: &Probe<'_>, target: &Framebuffer, frame: &Framebuffer) -> Result<()> {
+/// Returns a framebuffer with a picture of `target`.
+pub fn picture(probe: &Probe<'_>, target: &Framebuffer) -> Result<Framebuffer> {
     let colors = match target.colors().min_by_key(|&(index, _)| index) {
         Some((index, format)) if format.base() == ScalarType::Float => target.read_colors(index)?,
         Some((index, _)) => scaled_to_greatest(target.read_colors(index)?),
@@ -25,7 +25,11 @@ pub fn show(probe: &Probe<'_>, target: &Framebuffer, frame: &Framebuffer) -> Res
         .collect();
     // A target with only a stencil buffer is black.
     bytes.resize(4 * width as usize * height as usize, 0);
+    upload(probe, target.size, bytes)
+}
 
+/// Returns a framebuffer that holds these RGBA8 pixels, which start with the bottom row.
+pub fn upload(probe: &Probe<'_>, [width, height]: [u32; 2], bytes: Vec<u8>) -> Result<Framebuffer> {
     let texels = Texels::new([width, height, 1], TexelFormat::RGBA8, bytes);
     let texture = Rc::new(Texture::new(
         probe.device(),
@@ -39,7 +43,11 @@ pub fn show(probe: &Probe<'_>, target: &Framebuffer, frame: &Framebuffer) -> Res
         level: 0,
         layer: None,
     };
-    let picture = Framebuffer::of_textures(probe.device(), &[attachment], None)?;
+    Framebuffer::of_textures(probe.device(), &[attachment], None)
+}
+
+/// Clears `frame`, copies `picture` to it, and leaves it bound.
+pub fn copy(picture: &Framebuffer, frame: &Framebuffer) {
     frame.clear([0.0; 3]);
     picture.blit_to(
         frame,
@@ -49,7 +57,6 @@ pub fn show(probe: &Probe<'_>, target: &Framebuffer, frame: &Framebuffer) -> Res
         },
         &PipelineState::DEFAULT,
     );
-    Ok(())
 }
 
 /// Scales integer colours so that the greatest red, green or blue is 1.

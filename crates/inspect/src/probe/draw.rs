@@ -79,6 +79,12 @@ impl<'a> Probe<'a> {
         self.renderer.device()
     }
 
+    /// Returns the size of the target of the step with index `until`, or of the frame.
+    pub fn picture_size(&self, until: Option<usize>) -> [u32; 2] {
+        let target = until.and_then(|step| self.scene().target_of(self.scene().steps[step]));
+        self.renderer.size_of(target, self.inputs)
+    }
+
     /// Returns the probe for one draw.
     pub fn draw(&self, id: DrawId) -> DrawProbe<'_> {
         let call = self.renderer.call(id);

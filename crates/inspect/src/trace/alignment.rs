@@ -4,7 +4,7 @@
 //! A *site* is a place in the source at which a value is recorded, and a *step* is one value recorded there.
 
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use glsl::Site;
 use rustc_hash::FxHashMap;
@@ -167,7 +167,7 @@ fn visibilities(steps: &[Step], calls: &[Call], positions: &[Position]) -> Vec<V
         is_in_the_middle(iteration, last_iterations[&place])
     };
 
-    let function_of = |call: &Call| Rc::as_ptr(&call.entry.site);
+    let function_of = |call: &Call| Arc::as_ptr(&call.entry.site);
     let last_calls: FxHashMap<_, usize> = calls
         .iter()
         .map(|call| (function_of(call), call.ordinal))

@@ -2,7 +2,7 @@
 //!
 //! A function records an *entry*, with its arguments, as it starts. Its caller records the result.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use glsl::SiteKind;
 use rustc_hash::FxHashMap;
@@ -12,7 +12,7 @@ use super::Step;
 /// One call of a function that the user wrote.
 pub struct Call {
     /// The function's entry, whose name is the function's and whose value is the arguments.
-    pub entry: Rc<Step>,
+    pub entry: Arc<Step>,
     /// How many times the invocation had called this function before.
     pub ordinal: usize,
     /// The index of the call that made this one, or `None` if `main` did.
@@ -30,9 +30,9 @@ pub fn nest(recorded: Vec<Step>) -> (Vec<Step>, Vec<Call>) {
 
     for mut step in recorded {
         if step.site.kind == SiteKind::Entry {
-            let count: &mut usize = counts.entry(Rc::as_ptr(&step.site)).or_default();
+            let count: &mut usize = counts.entry(Arc::as_ptr(&step.site)).or_default();
             calls.push(Call {
-                entry: Rc::new(step),
+                entry: Arc::new(step),
                 ordinal: *count,
                 parent: current,
                 result: None,

@@ -18,6 +18,7 @@ mod calls;
 mod copies;
 mod expression;
 pub mod faults;
+mod flags;
 mod fragments;
 mod invocations;
 pub mod json;
@@ -30,9 +31,10 @@ mod visible;
 
 pub use calls::Call;
 pub use expression::Expression;
+pub use flags::QueryFlags;
 use gl_types::Stage;
 use glam::Vec2;
-pub use picking::trace;
+pub use picking::{last_named_step, trace};
 use scene::DrawName;
 pub use values::{Number, Step};
 

@@ -11,7 +11,6 @@
 use diagnostics::{Code, Diagnostic, Result, rounded};
 use gl_types::{Domain, PipelineState, Stage};
 use glsl::{Translation, Watch};
-use scene::DrawId;
 
 use super::Expression;
 use super::expression::Located;
@@ -250,7 +249,7 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
 impl Painting {
     /// Finds the expression's file, and renders the raw values once to measure their range. With `until`, the
     /// picture is that draw's target.
-    pub fn new(probe: &Probe<'_>, show: &Show, until: Option<DrawId>) -> Result<Self> {
+    pub fn new(probe: &Probe<'_>, show: &Show, until: Option<usize>) -> Result<Self> {
         let mut painting = Self {
             located: show.expression.locate(probe.renderer)?,
             range: [0.0, 1.0],

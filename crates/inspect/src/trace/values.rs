@@ -5,7 +5,7 @@
 //! site's *leaves* are the scalars, vectors and matrices that its value is made of: one for a
 //! `vec3`, and several for a struct or an array.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use glsl::{BaseType, Site, SiteKind, Type};
 
@@ -60,14 +60,14 @@ pub type Value = Vec<Vec<Number>>;
 /// One value that an invocation recorded.
 #[derive(Clone)]
 pub struct Step {
-    pub site: Rc<Site>,
+    pub site: Arc<Site>,
     /// The variable's name, with its array indices evaluated, such as `weights[2]`.
     pub name: String,
     pub value: Value,
     /// The index in `Invocation::calls` of the call that made this step, or `None` in `main`.
     pub call: Option<usize>,
     /// For the result of a call, the entry of the function, which has its arguments.
-    pub entry: Option<Rc<Step>>,
+    pub entry: Option<Arc<Step>>,
 }
 
 fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
@@ -98,7 +98,7 @@ fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> Str
 
 impl Step {
     /// Decodes one step. Its words are the site's index, then any array indices, then the value.
-    fn read(site: &Rc<Site>, record: &[Slot]) -> Self {
+    fn read(site: &Arc<Site>, record: &[Slot]) -> Self {
         let mut words = record.as_flattened()[1..].iter().copied();
 
         // The site's name is split at its subscripts, such as `weights[` and `]`.
@@ -196,7 +196,7 @@ impl Step {
 
 /// Decodes an invocation's record into steps, incrementally as its slots are read back.
 pub struct Decoder {
-    sites: Vec<Rc<Site>>,
+    sites: Vec<Arc<Site>>,
     pub slots: Vec<Slot>,
     /// The index of the slot at which the next step starts.
     next: usize,
@@ -206,7 +206,7 @@ pub struct Decoder {
 impl Decoder {
     pub fn new(sites: Vec<Site>) -> Self {
         Self {
-            sites: sites.into_iter().map(Rc::new).collect(),
+            sites: sites.into_iter().map(Arc::new).collect(),
             slots: Vec::new(),
             next: HEADER_SLOTS,
             steps: Vec::new(),

@@ -199,7 +199,7 @@ fn redraw_pixel(
 ) -> Result<(Framebuffer, FxHashSet<DrawId>)> {
     let frame = probe.renderer.new_frame(probe.inputs.size, None)?;
     let mut queries = Vec::new();
-    probe.cursor.redraw(&frame, end, |call| {
+    probe.cursor.redraw(&frame, 0..end, |call| {
         let query = Query::new(probe.device(), QueryTarget::SamplesPassed)?;
         query.watch(|| {
             call.draw_with(

@@ -45,7 +45,7 @@ fn picture(
         &session.probe(),
         &frame,
         OverlayOptions {
-            until: call.map(|call| call.id),
+            until: call.map(|call| session.renderer.step_of(call.id)),
             ..OverlayOptions::of(overlays)
         },
     )?;

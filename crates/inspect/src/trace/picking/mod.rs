@@ -67,6 +67,20 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     Ok(trace)
 }
 
+/// Returns the step that ends the picture whose pixels a query counts: the last of the draws that it names, among those with
+/// the first one's target. A query that names no draw is about the finished frame.
+pub fn last_named_step(probe: &Probe<'_>, query: &Query) -> Result<Option<usize>> {
+    let Some(name) = &query.draw else {
+        return Ok(None);
+    };
+    let scene = probe.scene();
+    let named = scene.draws_named(name)?;
+    let last = named
+        .iter()
+        .rfind(|&&draw| scene.draws[draw].target == scene.draws[named[0]].target);
+    Ok(last.map(|&draw| probe.renderer.step_of(draw)))
+}
+
 /// Explains why a query selected no invocation.
 fn why_empty(trace: &Trace, query: &Query) -> String {
     if let Some(note) = trace.notes.first() {
