@@ -13,14 +13,14 @@ use crate::support::*;
 const TIMEOUT: Duration = Duration::from_secs(60);
 /// Longer than the window puts off an inspection, and shorter than a text cursor's blink.
 const REST: Duration = Duration::from_millis(350);
-pub const PANEL: u32 = 350;
+pub const PANEL: u32 = 320;
 
 pub const ERROR_TEXT: [u8; 3] = [255, 96, 88];
 pub const WARNING_TEXT: [u8; 3] = [246, 186, 72];
 
 /// In the panel, when the scene has no cases: the first setting's row, and places along it.
-pub const FIRST_ROW: u32 = 78;
-pub const SLIDER: [u32; 2] = [132, 256];
+pub const FIRST_ROW: u32 = 153;
+pub const SLIDER: [u32; 2] = [120, 222];
 
 pub fn has_text_in(picture: &RgbImage, color: [u8; 3]) -> bool {
     let is_near = |pixel: &&Rgb<u8>| pixel.0.iter().zip(color).all(|(a, b)| a.abs_diff(b) < 30);
@@ -97,6 +97,7 @@ impl<'a> Desktop<'a> {
         let mut command = folder.command(arguments);
         command
             .env("DISPLAY", &display)
+            .env("TESSLAB_TRANSCRIPT", folder.path("transcript.json"))
             .env("WINIT_X11_SCALE_FACTOR", screen.scale.to_string());
         command.envs(variables.iter().copied());
         let tesslab = Process(
@@ -190,6 +191,58 @@ impl<'a> Desktop<'a> {
     pub fn picture(&self) -> RgbImage {
         let screen = self.screen();
         image::imageops::crop_imm(&screen, PANEL, 0, screen.width(), screen.height()).to_image()
+    }
+
+    /// Every text that the window shows, with the place of its middle.
+    fn texts(&self) -> Vec<(String, (u32, u32))> {
+        let transcript = fs::read(self.folder.path("transcript.json")).unwrap_or_default();
+        let entries: Vec<serde_json::Value> =
+            serde_json::from_slice(&transcript).unwrap_or_default();
+        let text = |entry: &serde_json::Value| {
+            let [x, y] = ["x", "y"].map(|axis| entry[axis].as_u64().unwrap() as u32);
+            (entry["text"].as_str().unwrap().to_owned(), (x, y))
+        };
+        entries.iter().map(text).collect()
+    }
+
+    pub fn has_text(&self, part: &str) -> bool {
+        self.texts().iter().any(|(text, _)| text.contains(part))
+    }
+
+    /// Waits for a text with `part` in it, and returns the place of the first.
+    #[track_caller]
+    pub fn reads(&self, part: &str) -> (u32, u32) {
+        let mut found = None;
+        self.until(&part.replace('/', "-"), || {
+            found = self
+                .texts()
+                .into_iter()
+                .find(|(text, _)| text.contains(part));
+            found.is_some()
+        });
+        found.unwrap().1
+    }
+
+    /// Clicks the last of the texts that start with `start`, once the window has come to rest.
+    #[track_caller]
+    pub fn click_text(&self, start: &str) {
+        self.reads(start);
+        self.wait_for_rest();
+        let found = self
+            .texts()
+            .into_iter()
+            .rfind(|(text, _)| text.starts_with(start));
+        self.click(found.unwrap().1);
+        self.wait_for_rest();
+    }
+
+    #[track_caller]
+    pub fn resize(&self, width: u32, height: u32) {
+        self.xdotool(&format!(
+            "windowsize --sync {} {width} {height}",
+            self.window
+        ));
+        self.wait_for_rest();
     }
 
     pub fn title(&self) -> String {

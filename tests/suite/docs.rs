@@ -66,8 +66,9 @@ fn anchors(page: &Path) -> Vec<String> {
 
 #[test]
 fn every_link_leads_somewhere() {
-    let pages = fs::read_dir(checkout("docs"))
-        .unwrap()
+    let pages = ["docs", "docs/guides"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(checkout(folder)).unwrap())
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.is_file());
     for page in pages.chain([checkout("README.md").into()]) {

@@ -102,7 +102,7 @@ void main() { color = vec4(0, 1, uLightX + uLightY + uLightZ < -0.5, 1); }",
     });
 
     desktop.press("ctrl+q");
-    desktop.click((PANEL + 90, 250));
+    desktop.click(desktop.reads("Write back"));
     desktop.until("it closes", || desktop.has_ended());
     assert_eq!(
         folder.read("s.glib"),

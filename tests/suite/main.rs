@@ -20,10 +20,13 @@ mod drivers;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod editing;
 mod files;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod frame_inspector;
 mod gallery;
 #[cfg(target_os = "linux")]
 mod generated_shaders;
 mod goldens;
+mod history_and_textures;
 mod inspection;
 mod language;
 #[cfg(not(feature = "window"))]

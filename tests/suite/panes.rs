@@ -43,11 +43,11 @@ fn panes_are_resized_closed_and_remembered() {
         sheet_columns(&desktop) == Some([PANEL + 200, PANEL + 439])
     });
     let width = desktop.screen().width();
-    assert_eq!(width, PANEL + 80 + 480 + 300);
+    assert_eq!(width, PANEL + 80 + 480 + 256);
 
     desktop.click((width - 20, 16));
     desktop.until("the findings close", || {
-        sheet_columns(&desktop) == Some([PANEL + 350, PANEL + 589])
+        sheet_columns(&desktop) == Some([PANEL + 328, PANEL + 567])
     });
 }
 
@@ -77,4 +77,14 @@ fn a_damaged_memory_is_no_error() {
     desktop.until("the usual panes", || {
         sheet_columns(&desktop) == Some([PANEL + 120, PANEL + 359])
     });
+}
+
+#[test]
+fn the_first_release_of_the_state_file_still_opens() {
+    let folder = scene();
+    let state = r#"{"panes": {"shows_controls": true, "shows_findings": true, "controls_width": 350, "side_width": 300, "bottom_height": null}, "recent": []}"#;
+    folder.write("state/tesslab/window.json", state);
+    let desktop = Desktop::open(&folder, "s.glib");
+    desktop.reads("Nothing found");
+    assert_eq!(desktop.screen().width(), 350 + 480 + 300);
 }

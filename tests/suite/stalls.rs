@@ -40,7 +40,7 @@ void main() {{
 const ENDLESS: &str = "x.w < 2.0";
 
 fn slide_to(desktop: &Desktop<'_>, x: u32) {
-    desktop.drag(1, (194, FIRST_ROW), (x, FIRST_ROW));
+    desktop.drag(1, (171, FIRST_ROW), (x, FIRST_ROW));
 }
 
 fn wait_for_the_notice(desktop: &mut Desktop<'_>) {

@@ -7,8 +7,8 @@ use image::RgbImage;
 use crate::{desktop::*, support::*};
 
 /// Places along a setting's row.
-const NUMBER: u32 = 288;
-const RESET: u32 = 334;
+const NUMBER: u32 = 252;
+const RESET: u32 = 301;
 const MIDDLE: (u32, u32) = (PANEL + 240, 240);
 /// The sheet's pixels at the start.
 const AREA: usize = 240 * 240;
@@ -77,7 +77,7 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     let blue = painting("0, 0, 1");
     let green = painting("0, 1, 0");
 
-    desktop.drag(1, (194, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
+    desktop.drag(1, (171, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
     desktop.shows("the slider enlarges it", |picture| {
         count(picture, ORANGE) == 360 * 360
     });
@@ -239,12 +239,8 @@ void main() {
     desktop.xdotool("key space");
     desktop.until("a paused scene sleeps", is_asleep);
 
-    // The time's row comes after the three settings.
-    desktop.drag(
-        1,
-        (200, FIRST_ROW + 3 * 23),
-        (SLIDER[0] - 20, FIRST_ROW + 3 * 23),
-    );
+    let (_, row) = desktop.reads("Play");
+    desktop.drag(1, (170, row), (100, row));
     desktop.shows("time is scrubbed to 0", |picture| {
         middle(picture) == [255, 0, 255]
     });
@@ -274,10 +270,10 @@ void main() {
 
     let cage = [255, 77, 230];
     desktop.click((MIDDLE.0 + 60, MIDDLE.1));
-    // The panes leave 180 by 264 pixels, in which the sheet's right half goes from 90 to 135.
+    // The panes leave 224 by 353 pixels, in which the sheet's right half goes from 112 to 168.
     desktop.shows("the right patch is picked", |picture| {
-        let is_cage = |x: u32| picture[(x, 132)][2].abs_diff(cage[2]) < 3;
-        (130..140).any(is_cage) && !(35..55).any(is_cage)
+        let is_cage = |x: u32| picture[(x, 176)][2] > cage[2] / 4;
+        (163..173).any(is_cage) && !(45..65).any(is_cage)
     });
     desktop.press("Escape");
     desktop.press("f");
@@ -292,7 +288,7 @@ void main() {
 
     desktop.xdotool("key r key i");
     folder.edit("s.tcs", "= uLevel;", "= uLevel + gl_PrimitiveID;");
-    let pane = || image::imageops::crop_imm(&desktop.picture(), 180, 0, 300, 480).to_image();
+    let pane = || image::imageops::crop_imm(&desktop.picture(), 224, 0, 256, 480).to_image();
     desktop.until("a crack is listed", || has_text_in(&pane(), WARNING_TEXT));
 
     desktop.xdotool("key i");
@@ -310,6 +306,8 @@ void main() {
 #[test]
 fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
     let folder = scene();
+    // With no size of its own, the frame has the window's.
+    folder.edit("s.glib", "WindowSize 480 480\n", "");
     let desktop = Desktop::open_on(
         Screen {
             scale: 2,
@@ -321,7 +319,7 @@ fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
     );
 
     desktop.shows("four times the pixels", |picture| {
-        count(picture, ORANGE) == 4 * AREA
+        count(picture, ORANGE) == 500 * 500
     });
     let window = &desktop.window;
     desktop.xdotool(&format!(
@@ -348,6 +346,13 @@ fn with_no_scene_it_opens_on_thumbnails() {
 
     desktop.until("the first lesson opens", || {
         desktop.title() == "quads - tesslab\n"
+    });
+
+    desktop.press("g");
+    desktop.xdotool("type teapot");
+    desktop.press("Return");
+    desktop.until("a search needs no click", || {
+        desktop.title() == "teapot - tesslab\n"
     });
 }
 

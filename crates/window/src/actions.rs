@@ -1,5 +1,6 @@
 //! The actions that the user can trigger with a key or a button, and their key bindings.
 
+use crate::panes::Pane;
 use egui::{Key, KeyboardShortcut, Modifiers};
 use inspect::overlay::Overlay;
 
@@ -7,12 +8,14 @@ use inspect::overlay::Overlay;
 pub enum Action {
     Toggle(Overlay),
     Freeze,
-    Findings,
-    Figures,
+    Pane(Pane),
+    PreviousStep,
+    NextStep,
+    Magnify,
+    Shrink,
     Pause,
     StepFrame,
     StartOver,
-    Buffers,
     ResetCamera,
     ResetSettings,
     Handles,
@@ -78,12 +81,21 @@ pub const KEYS: &[KeyBinding] = &[
     plain(Key::A, Action::Toggle(Overlay::Axes), "Axes"),
     plain(Key::V, Action::Toggle(Overlay::Labels), "Values"),
     plain(Key::F, Action::Freeze, "Freeze the tessellation, and move the camera"),
-    plain(Key::I, Action::Findings, "Show the findings"),
-    plain(Key::M, Action::Figures, "Measure the error and the waste"),
+    plain(Key::Num1, Action::Pane(Pane::Draws), "List the passes and their draws"),
+    plain(Key::Num2, Action::Pane(Pane::Textures), "Show the textures and render targets"),
+    plain(Key::Num3, Action::Pane(Pane::State), "Show the chosen draw's state"),
+    plain(Key::Num4, Action::Pane(Pane::Pixel), "Show a pixel's history"),
+    plain(Key::ArrowUp, Action::PreviousStep, "Choose the step before, in the list of draws"),
+    plain(Key::ArrowDown, Action::NextStep, "Choose the next step"),
+    plain(Key::Plus, Action::Magnify, "Magnify the picture"),
+    plain(Key::Equals, Action::Magnify, "Magnify the picture"),
+    plain(Key::Minus, Action::Shrink, "Shrink the picture, until it fits"),
+    plain(Key::I, Action::Pane(Pane::Findings), "Show the findings"),
+    plain(Key::M, Action::Pane(Pane::Figures), "Measure the error and the waste"),
     plain(Key::Space, Action::Pause, "Pause or play"),
     plain(Key::Period, Action::StepFrame, "Step one frame"),
     plain(Key::Home, Action::StartOver, "Start again from the first frame"),
-    plain(Key::B, Action::Buffers, "Show the buffers"),
+    plain(Key::B, Action::Pane(Pane::Buffers), "Show the buffers"),
     plain(Key::R, Action::ResetCamera, "Reset the camera"),
     plain(Key::Num0, Action::ResetSettings, "Reset every setting"),
     plain(Key::E, Action::Handles, "Drag control points and lights; hold X, Y or Z to constrain one to an axis"),
@@ -102,28 +114,53 @@ pub const KEYS: &[KeyBinding] = &[
 ];
 
 /// The mouse gestures and their effects, for the help card.
-pub const GESTURES: [(&str, &str); 7] = [
+pub const GESTURES: [(&str, &str); 8] = [
     ("Drag", "Orbit"),
     ("Right drag, Shift+drag", "Pan"),
     ("Scroll", "Zoom"),
     ("Ctrl+drag", "Turn the scene, keeping eye coordinates"),
-    ("Click", "Inspect a patch, and trace the shaders there"),
+    ("Alt+scroll", "Magnify the picture; a drag then pans it"),
+    (
+        "Click",
+        "Choose the draw and the patch there, and trace their shaders",
+    ),
     ("Drop a scene, shaders or a folder", "Open them"),
     ("Drop a mesh or a picture", "Try it in the scene"),
 ];
 
-/// Returns the actions whose keys were just pressed, or none while the user is typing in a text field.
-pub fn pressed(context: &egui::Context) -> Vec<Action> {
-    if context.text_edit_focused() {
-        return Vec::new();
-    }
+/// Returns the actions whose keys were just pressed. Keys that a text field, a slider or an open menu uses are left to that.
+pub fn pressed(context: &egui::Context, shows_gallery: bool) -> Vec<Action> {
+    let is_free = |action: Action| match action {
+        Action::Quit => true,
+
+        // The gallery's search field always has the keyboard.
+        Action::Dismiss if shows_gallery => true,
+        // By the time that Escape arrives here, egui has already used it to leave a text field or a menu.
+        Action::Dismiss => {
+            !context.data(|data| data.get_temp(keyboard_taken_id()).unwrap_or(false))
+        }
+        Action::PreviousStep | Action::NextStep => {
+            context.memory(|memory| memory.focused().is_none())
+        }
+        _ => !context.text_edit_focused(),
+    };
     let mut actions = Vec::new();
-    for binding in KEYS {
+    for binding in KEYS.iter().filter(|binding| is_free(binding.action)) {
         if context.input_mut(|input| input.consume_shortcut(&binding.shortcut)) {
             actions.push(binding.action);
         }
     }
     actions
+}
+
+fn keyboard_taken_id() -> egui::Id {
+    egui::Id::unique("keyboard is taken")
+}
+
+/// Remembers whether a text field or a menu has the keyboard, for the next call of `pressed`. Call it at the end of each frame.
+pub fn note_keyboard_owner(context: &egui::Context) {
+    let is_taken = context.text_edit_focused() || context.any_popup_open();
+    context.data_mut(|data| data.insert_temp(keyboard_taken_id(), is_taken));
 }
 
 impl Action {

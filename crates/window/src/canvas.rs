@@ -31,6 +31,8 @@ pub enum Quality {
 pub struct Canvas {
     pub samples: u32,
     current: Option<(Framebuffer, Quality)>,
+    /// The current picture at half its size, a quarter and so on, as far as those have been needed.
+    mipmaps: Vec<Framebuffer>,
     /// What the scene of `current` asked of its frame, and whether it blits there.
     format: Option<(FrameFormat, bool)>,
     /// The times of the last two full-quality frames. One alone is unreliable, because a driver may compile
@@ -43,6 +45,7 @@ impl Canvas {
         Self {
             samples,
             current: None,
+            mipmaps: Vec::new(),
             format: None,
             full_times: [Duration::ZERO; 2],
         }
@@ -50,6 +53,21 @@ impl Canvas {
 
     pub fn framebuffer(&self) -> Option<&Framebuffer> {
         self.current.as_ref().map(|(framebuffer, _)| framebuffer)
+    }
+
+    /// Returns the current picture at a size from which one blit can scale it to `width` without skipping any pixels.
+    pub fn reduced_for(&mut self, width: u32) -> Option<&Framebuffer> {
+        let (whole, _) = self.current.as_ref()?;
+        let level = (whole.size[0] / width.max(1)).checked_ilog2().unwrap_or(0) as usize;
+        while self.mipmaps.len() < level {
+            let half = self.mipmaps.last().unwrap_or(whole).halved().ok()?;
+            self.mipmaps.push(half);
+        }
+        Some(
+            level
+                .checked_sub(1)
+                .map_or(whole, |index| &self.mipmaps[index]),
+        )
     }
 
     /// Returns the quality at which to draw while the user drags.
@@ -103,12 +121,23 @@ impl Canvas {
             .then_some(self.samples)
     }
 
-    /// Stores a drawn framebuffer as the current one, and records how long it took to draw.
-    pub fn put_back(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
-        if quality == Quality::Full {
+    /// Stores a drawn frame as the current picture.
+    pub fn put_back(&mut self, framebuffer: Framebuffer, quality: Quality) {
+        self.current = Some((framebuffer, quality));
+        self.mipmaps.clear();
+    }
+
+    /// Stores a picture of something other than the frame. `take` never reuses its framebuffer.
+    pub fn replace(&mut self, picture: Framebuffer) {
+        self.format = None;
+        self.put_back(picture, Quality::Full);
+    }
+
+    /// Records how long the current picture took to draw.
+    pub fn note_time(&mut self, took: Duration) {
+        if matches!(self.current, Some((_, Quality::Full))) {
             self.full_times = [self.full_times[1], took];
         }
-        self.current = Some((framebuffer, quality));
     }
 }
 

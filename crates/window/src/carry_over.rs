@@ -74,6 +74,19 @@ pub fn same_layout(old: &LoadedScene, new: &LoadedScene) -> bool {
     meshes.all(|(old, new)| old.id == new.id) && draws.all(|(old, new)| is_placed_alike(old, new))
 }
 
+/// Whether a step, a draw, a target or a texture of one scene has a counterpart at the same position in the other.
+pub fn same_parts(old: &Scene, new: &Scene) -> bool {
+    let counts = |scene: &Scene| {
+        [
+            scene.steps.len(),
+            scene.draws.len(),
+            scene.targets.len(),
+            scene.textures.len(),
+        ]
+    };
+    counts(old) == counts(new)
+}
+
 fn is_placed_alike(one: &Draw, other: &Draw) -> bool {
     one.state.model == other.state.model
         && one.state.projection == other.state.projection

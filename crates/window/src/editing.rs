@@ -198,7 +198,10 @@ impl Editing {
             .filter_map(|case| Values::of_case(scene, &case.name).ok());
         // The settings are not lost if they can be had again: from the scene, the command line or a saved
         // case.
-        let are_settings_kept = is_on_show(&Values::new(scene).settings)
+        let are_at_start = scene.settings.iter().all(|(id, setting)| {
+            !setting.words().is_empty() || values.settings.get(id) == Some(&setting.value)
+        });
+        let are_settings_kept = are_at_start
             || self.launch_settings.as_ref().is_some_and(is_on_show)
             || cases.any(|case| is_on_show(&case.settings));
 

@@ -71,9 +71,11 @@ impl Launch {
         let mut report = Report::default();
         let scene = scene::parse(&source, &mut report);
         // Check the command line's case and assignments, which is possible only against a valid scene.
-        if !report.has_errors() {
-            self.request.values(&scene)?;
-        }
-        Ok(Some(self.request.size.unwrap_or(scene.size)))
+        let of_case = if report.has_errors() {
+            None
+        } else {
+            self.request.values(&scene)?.size
+        };
+        Ok(Some(self.request.size.or(of_case).unwrap_or(scene.size)))
     }
 }

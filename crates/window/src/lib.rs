@@ -1,22 +1,26 @@
-//! The interactive window. One thread loads and watches files; the main thread compiles, draws and runs the
-//! user interface. It sleeps until an input, a reload or a timer wakes it, and redraws the scene only when
-//! something that the scene depends on has changed.
+//! The interactive window. One thread loads and watches files, and two more inspect the frame in the `background`. The
+//! main thread compiles, draws and runs the user interface. It sleeps until an input, a reload or an answer wakes it, and
+//! redraws the scene only when something that the scene depends on has changed.
 //!
 //! `app` and `document` hold the state. The modules of `ui` lay it out with egui, and `window` and this file
 //! connect both to the operating system.
 
 mod actions;
 mod app;
+mod background;
 mod canvas;
 mod carry_over;
 mod document;
 mod editing;
-mod gauge;
+mod frame_size;
 mod handle;
 mod history;
+mod inspection;
 mod launch;
 mod loader;
+mod magnifier;
 mod orbit;
+mod panes;
 mod points;
 mod positions;
 mod saved_state;
@@ -27,6 +31,7 @@ mod substitutes;
 #[cfg(test)]
 mod tests;
 mod ui;
+mod view;
 mod watch;
 mod window;
 mod write_back;
@@ -128,6 +133,10 @@ impl ApplicationHandler<Signal> for EventHandler {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // Nobody waits for the answer to an inspection any more, and a driver must not be shut down under a thread that uses it.
+        if self.failure.is_none() && self.window.as_ref().is_some_and(Window::is_inspecting) {
+            gpu::exit_at_once(0);
+        }
         self.window = None;
     }
 }

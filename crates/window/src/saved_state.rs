@@ -16,12 +16,15 @@ const MAX_RECENT: usize = 8;
 pub struct Panes {
     pub shows_controls: bool,
     pub shows_findings: bool,
+    pub shows_draws: bool,
     pub controls_width: u16,
-    /// The width of the pane with the findings and the patch.
+    /// The width of the panes to the right of the picture.
     pub side_width: u16,
     /// The height of the pane with the source and the buffers. Until the user sets it, it is a fraction of
     /// the window's.
     pub bottom_height: Option<u16>,
+    /// The height of the list of draws, which is likewise a fraction until the user sets it.
+    pub draws_height: Option<u16>,
 }
 
 impl Default for Panes {
@@ -29,8 +32,10 @@ impl Default for Panes {
         Self {
             shows_controls: true,
             shows_findings: false,
-            controls_width: 350,
-            side_width: 300,
+            shows_draws: false,
+            controls_width: 320,
+            side_width: 256,
+            draws_height: None,
             bottom_height: None,
         }
     }

@@ -1,94 +1,50 @@
-//! The scene that the window is showing: its last good session, its current frame, and the results of
-//! inspecting that frame.
+//! The scene that the window is showing: its last good session, and its current frame.
 //!
-//! `refresh` redraws the frame whenever its values, its view or its size have changed. *Inspection* is the slower work of
-//! finding faults, tracing a pixel and describing the selected patch. A redraw only schedules it, and `inspect_if_due`
-//! does it a little later, so that dragging stays smooth.
+//! `refresh` redraws the frame whenever its values, its view or its size have changed.
 //!
 //! All work on the frame goes through a [`Probe`], which is the scene's renderer together with the values and the size of
 //! one frame. It can draw that frame, and capture what any stage produces in it. Drawing never advances a scene that has
 //! state, so a frame can be drawn any number of times; only `next_frame` moves on.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use check::FrameContent;
 use diagnostics::{Report, Result, Severity, console};
-use glam::{UVec2, Vec2};
+use files::Files;
 use gpu::{Framebuffer, Query, QueryTarget};
-use inspect::analysis::patch::PatchFacts;
+use inspect::Probe;
 use inspect::buffer_table::{self, BufferTable};
-use inspect::overlay::{self, Overlay, OverlayOptions};
-use inspect::trace::painting::{Painting, Show};
-use inspect::trace::{self, Trace};
-use inspect::{PatchId, Probe};
+use inspect::overlay::{self, OverlayOptions};
+use inspect::text_renderer::TextRenderer;
+use inspect::textures::Display;
+use inspect::textures::{Image, ImagePart, ImageSource};
+use inspect::trace::painting::Painting;
 use render::FrameInputs;
 use rustc_hash::FxHashSet;
 use scene::{SettingId, Values};
 use session::Session;
 use texture::picture;
 
+use super::background::{Build, FrameCopy};
 use super::canvas::{Canvas, Quality};
 use super::positions::{self, Position};
+use super::view::{Picture, TextureView, ViewOptions};
 
-/// A frame is inspected at least this long after it first changes, so that inspection does not slow down every step of a
-/// drag.
-const INSPECTION_DELAY: Duration = Duration::from_millis(120);
+/// A frame is tested for emptiness this long after it first changes, so that the test does not slow down every step of a drag.
+const CLASSIFY_DELAY: Duration = Duration::from_millis(120);
 
-/// How the scene is shown, apart from its values.
-#[derive(Clone, Default, PartialEq)]
-pub struct ViewOptions {
-    pub overlays: Vec<Overlay>,
-    /// The user can freeze the tessellation, to look at it from elsewhere. These are then the values as they were at that
-    /// moment, of which only the camera is used.
-    pub frozen: Option<Values>,
-    pub selected: Option<PatchId>,
-    pub wants_findings: bool,
-    /// The point whose shader invocations are traced. It is measured from the viewport's centre in viewport
-    /// heights, so that it stays on the same surface when the viewport is resized.
-    pub traced: Option<Vec2>,
-    /// A shader expression whose value colours the surface, as with `--show`.
-    pub painted_expression: Option<Show>,
-    /// The name of the buffer whose table is shown.
-    pub buffer: Option<String>,
-}
-
-impl ViewOptions {
-    /// Whether the frame holds only the scene. Labels do not count, since they are composited later.
-    fn is_plain(&self) -> bool {
-        let has_only_labels = self
-            .overlays
-            .iter()
-            .all(|overlay| *overlay == Overlay::Labels);
-        has_only_labels
-            && self.frozen.is_none()
-            && self.selected.is_none()
-            && self.painted_expression.is_none()
-    }
-
-    /// Returns the traced point as a pixel, counted from the top left of a viewport of this size.
-    pub fn traced_pixel(&self, size: [u32; 2]) -> Option<[u32; 2]> {
-        let size = UVec2::from(size).as_vec2();
-        Some((size / 2.0 + self.traced? * size.y).as_uvec2().to_array())
-    }
-}
-
-/// The results of the last inspection of the frame.
-#[derive(Default)]
-pub struct Inspection {
-    pub findings: Report,
-    pub has_looked_for_findings: bool,
-    /// Whether the frame shows anything but background.
-    pub content: FrameContent,
-    /// The facts of the selected patch.
-    pub patch: Option<PatchFacts>,
-    /// The trace at the traced point.
-    pub trace: Option<Result<Trace>>,
-    took: Duration,
+/// The image of the texture that is shown.
+pub struct ShownTexture {
+    /// What was read, and before which step.
+    origin: (ImageSource, ImagePart, usize),
+    pub image: Image,
+    /// The numbers that are shown as black and as white.
+    pub range: [f64; 2],
 }
 
 /// The inputs of a drawn frame. While they stay the same, it need not be drawn again at the same quality.
-#[derive(PartialEq)]
 struct FrameState {
     values: Values,
     view: ViewOptions,
@@ -147,22 +103,26 @@ pub struct ShownScene {
     pub frame_time: Duration,
     /// The errors from drawing the last frame, if it failed.
     pub failure: Report,
-    pub inspection: Inspection,
-    /// When the next inspection is due, if one is pending.
-    pub inspect_at: Option<Instant>,
-    /// The slow work that was requested as of the last frame. New requests wait a frame; see `inspect_if_due`.
-    requested_last_frame: SlowWork,
-}
-
-/// The parts of an inspection that can block the window for seconds.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct SlowWork {
-    findings: bool,
-    trace: bool,
+    /// Whether the frame shows anything but background, as of the last test.
+    pub content: FrameContent,
+    /// When the next such test is due, if one is pending.
+    pub classify_at: Option<Instant>,
+    build: Arc<Build>,
+    /// The frame that the canvas has a picture of, for the threads that inspect it.
+    pub frame: Option<Arc<FrameCopy>>,
+    /// The size of that picture, which is not the frame's if it shows a target or a texture.
+    pub picture_size: [u32; 2],
+    pub texture: Option<ShownTexture>,
 }
 
 impl ShownScene {
-    pub fn new(session: Session, samples: u32) -> Result<Self> {
+    /// `files` must hold the text that the session was compiled from.
+    pub fn new(session: Session, files: &Files, samples: u32) -> Result<Self> {
+        let build = Build {
+            loaded: session.renderer.loaded().clone(),
+            files: files.clone(),
+            values: session.values.clone(),
+        };
         Ok(Self {
             integer_settings: session.renderer.integer_settings(),
             texture_unit_settings: session.renderer.texture_unit_settings(),
@@ -178,9 +138,12 @@ impl ShownScene {
             primitives: 0,
             frame_time: Duration::ZERO,
             failure: Report::default(),
-            inspection: Inspection::default(),
-            inspect_at: None,
-            requested_last_frame: SlowWork::default(),
+            content: FrameContent::default(),
+            classify_at: None,
+            build: Arc::new(build),
+            frame: None,
+            picture_size: session.size,
+            texture: None,
             session,
         })
     }
@@ -206,27 +169,19 @@ impl ShownScene {
             size,
         });
 
+        let scene = self.session.scene();
         let options = OverlayOptions {
-            until: None,
+            until: view.picture(scene).until,
+            highlighted: view
+                .chosen_draw(scene)
+                .filter(|_| view.is_highlighted && view.texture.is_none()),
+            backdrop: None,
             overlays: &view.overlays,
             seen_from: view.frozen.is_some().then_some(viewer_values),
             selected: view.selected,
             painting: self.painting.as_ref(),
         };
         work(&probe, options)
-    }
-
-    /// Whether the current frame differs from the background at a pixel, counted from the top left.
-    pub fn shows_something_at(&self, [x, y]: [u32; 2]) -> bool {
-        let pixel = self
-            .canvas
-            .framebuffer()
-            .and_then(|frame| frame.read().get_pixel_checked(x, y).copied());
-        pixel.is_some_and(|pixel| {
-            !self
-                .session
-                .is_empty(&image::RgbImage::from_pixel(1, 1, pixel))
-        })
     }
 
     /// Advances to the next frame, `seconds` later.
@@ -248,7 +203,7 @@ impl ShownScene {
         self.drawn = None;
     }
 
-    /// Redraws the frame if it is out of date, and schedules its inspection.
+    /// Redraws the frame if it is out of date.
     pub fn refresh(
         &mut self,
         view: &ViewOptions,
@@ -256,25 +211,47 @@ impl ShownScene {
         playback: Playback,
         drag_state: DragState,
     ) {
+        let is_same_frame = self.drawn.as_ref().is_some_and(|drawn| {
+            drawn.values == self.session.values
+                && drawn.size == size
+                && drawn.view.frozen == view.frozen
+        });
+        let is_same_view = self.drawn.as_ref().is_some_and(|drawn| drawn.view == *view);
+        if is_same_frame
+            && is_same_view
+            && (self.quality == Quality::Full || drag_state == DragState::Dragging)
+        {
+            return;
+        }
+
         let wanted = FrameState {
             values: self.session.values.clone(),
             view: view.clone(),
             size,
         };
-        let is_fine_enough = self.quality == Quality::Full || drag_state == DragState::Dragging;
-        if self.drawn.as_ref() == Some(&wanted) && is_fine_enough {
-            return;
-        }
-
-        self.schedule_inspection(&wanted, playback);
-        self.drawn = Some(wanted);
+        let scene = self.session.scene();
+        let picture = view.picture(scene);
+        let has_same_draws = self
+            .drawn
+            .as_ref()
+            .is_some_and(|drawn| drawn.view.picture(scene).hidden == picture.hidden);
         self.session.size = size;
+        if !is_same_frame {
+            self.note_new_frame(&wanted, playback);
+        }
+        if !is_same_frame || !has_same_draws {
+            self.texture = None;
+        }
+        self.drawn = Some(wanted);
         self.quality = match drag_state {
-            DragState::Dragging => self.canvas.interactive_quality(&self.session.renderer),
-            DragState::Still => Quality::Full,
+            DragState::Dragging if !view.shows_other_target(self.session.scene()) => {
+                self.canvas.interactive_quality(&self.session.renderer)
+            }
+            _ => Quality::Full,
         };
+
         let mut failure = Report::default();
-        failure.recover(self.draw(view));
+        failure.recover(self.draw(view, &picture));
         // Only the first of several failing frames in a row is printed.
         if !self.failure.has_errors() {
             console::show(&failure, Severity::Error);
@@ -282,31 +259,89 @@ impl ShownScene {
         self.failure = failure;
     }
 
-    /// Schedules the inspection of the frame `wanted`, which is about to replace the one that is drawn.
-    fn schedule_inspection(&mut self, wanted: &FrameState, playback: Playback) {
-        let view = &wanted.view;
-        // Frames that differ only by playback time are inspected only while the user is inspecting something.
+    /// Copies the frame `wanted`, which is about to replace the one that is drawn, and schedules its test for emptiness.
+    fn note_new_frame(&mut self, wanted: &FrameState, playback: Playback) {
+        let renderer = &self.session.renderer;
+        let values = self.with_probe(&wanted.view, wanted.size, |probe, _| {
+            probe.inputs.values.clone()
+        });
+        let is_unchanged = self.drawn.is_some()
+            && self
+                .frame
+                .as_ref()
+                .is_some_and(|frame| frame.values == values && frame.size == wanted.size);
+        // While the tessellation is frozen, the camera that the user moves is no part of the frame.
+        if is_unchanged {
+            return;
+        }
+        self.frame = Some(Arc::new(FrameCopy {
+            build: self.build.clone(),
+            values,
+            size: wanted.size,
+            home: renderer.home,
+            start: renderer.frame_start(),
+        }));
+
         let is_just_playing = playback == Playback::Playing
             && self
                 .drawn
                 .as_ref()
                 .is_some_and(|drawn| drawn.differs_only_in_time(wanted));
-        // An empty frame is always inspected, so that its explanation goes away as soon as something shows.
-        let is_inspecting = view.wants_findings
-            || view.selected.is_some()
-            || view.traced.is_some()
-            || self.inspection.content == FrameContent::Empty;
-        // After a stall no draw reaches the driver, so there is nothing to inspect.
-        let is_stalled = self.session.device().suppresses_draws.get();
-        if (is_inspecting || !is_just_playing) && !is_stalled {
-            // A slow inspection is run less often, so that it takes at most a quarter of the time.
-            let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
-            self.inspect_at.get_or_insert(Instant::now() + delay);
+        // An empty frame is always tested, so that its explanation goes away as soon as something shows. After a stall no draw
+        // reaches the driver, so there is nothing to test.
+        if (!is_just_playing || self.content == FrameContent::Empty)
+            && !self.session.device().suppresses_draws.get()
+        {
+            self.classify_at
+                .get_or_insert(Instant::now() + CLASSIFY_DELAY);
         }
     }
 
-    /// Draws the scene and its overlays into the canvas, and updates the counts and the buffer table.
-    fn draw(&mut self, view: &ViewOptions) -> Result<()> {
+    /// Draws the picture into the canvas, and updates the counts and the buffer table.
+    fn draw(&mut self, view: &ViewOptions, picture: &Picture) -> Result<()> {
+        let size = self.session.size;
+        self.session.renderer.hide(&picture.hidden);
+        let started = Instant::now();
+        // A change of a texture's range or channel leaves the frame as it is.
+        if view.texture.is_none() || self.texture.is_none() {
+            self.draw_whole_frame(view)?;
+        }
+        self.table = view.buffer.as_ref().map(|name| {
+            self.with_probe(view, size, |probe, _| {
+                BufferTable::typed(
+                    probe.renderer,
+                    buffer_table::find(probe.scene(), name)?,
+                    probe.inputs,
+                )
+            })
+        });
+
+        self.painting = None;
+        if let Some(expression) = &view.painted_expression {
+            let painting = self.with_probe(view, size, |probe, _| {
+                Painting::new(probe, expression, picture.until)
+            })?;
+            self.painting = Some(painting);
+        }
+        if let Some(texture) = view.texture {
+            self.read_texture(view, texture)?;
+        }
+        if view.shows_other_target(self.session.scene()) {
+            let framebuffer = self.new_picture(view, size, None)?;
+            self.picture_size = framebuffer.size;
+            self.canvas.replace(framebuffer);
+        }
+        if let Some(framebuffer) = self.canvas.framebuffer().filter(|_| !view.is_plain()) {
+            self.draw_view(view, size, framebuffer)?;
+            framebuffer.resolve();
+            self.session.device().finish();
+        }
+        self.canvas.note_time(started.elapsed());
+        self.session.renderer.check_frame()
+    }
+
+    /// Draws the plain frame into the canvas, and times it.
+    fn draw_whole_frame(&mut self, view: &ViewOptions) -> Result<()> {
         let size = self.session.size;
         let framebuffer = self
             .canvas
@@ -320,47 +355,84 @@ impl ShownScene {
         self.session.device().finish();
         self.frame_time = started.elapsed();
 
+        self.canvas.put_back(framebuffer, self.quality);
+        self.picture_size = size;
         self.state_is_changing = self.with_probe(view, size, |probe, _| {
             !probe.renderer.is_at_rest(probe.inputs)
         });
-        self.table = view.buffer.as_ref().map(|name| {
-            self.with_probe(view, size, |probe, _| {
-                BufferTable::of(
-                    probe.renderer,
-                    buffer_table::find(probe.scene(), name)?,
-                    probe.inputs,
-                )
-            })
-        });
-
-        // The canvas gets its framebuffer back even if the overlays fail, so that the scene still shows.
-        let overlay_result = self.draw_overlays(view, &framebuffer);
-        self.canvas
-            .put_back(framebuffer, self.quality, started.elapsed());
-        overlay_result?;
-        self.session.renderer.check_frame()
+        Ok(())
     }
 
-    /// Draws whatever the view adds to the plain scene: overlays, the selection and a painted expression.
-    fn draw_overlays(&mut self, view: &ViewOptions, framebuffer: &Framebuffer) -> Result<()> {
-        let size = self.session.size;
-        self.painting = None;
-        if let Some(expression) = &view.painted_expression {
-            let painting = self.with_probe(view, size, |probe, _| {
-                Painting::new(probe, expression, None)
-            })?;
-            self.painting = Some(painting);
-        }
-        if view.is_plain() {
-            return Ok(());
-        }
-
-        self.with_probe(view, size, |probe, options| {
-            overlay::draw(probe, framebuffer, options)
-        })?;
-        framebuffer.resolve();
-        self.session.device().finish();
+    /// Reads the image that `texture` selects, unless it has been read already.
+    fn read_texture(&mut self, view: &ViewOptions, texture: TextureView) -> Result<()> {
+        let origin @ (source, part, step) = (
+            texture.source,
+            texture.part,
+            view.texture_step(self.session.scene()),
+        );
+        let image = match self.texture.take() {
+            Some(earlier) if earlier.origin == origin => earlier.image,
+            _ => self.with_probe(view, self.session.size, |probe, _| {
+                Image::read(probe, source, part, step)
+            })?,
+        };
+        self.texture = Some(ShownTexture {
+            origin,
+            range: image.range(texture.display),
+            image,
+        });
         Ok(())
+    }
+
+    /// Creates a framebuffer for the view's picture of a frame of `size`. `samples` applies only to the frame itself.
+    fn new_picture(
+        &self,
+        view: &ViewOptions,
+        size: [u32; 2],
+        samples: Option<u32>,
+    ) -> Result<Framebuffer> {
+        let size = match &self.texture {
+            Some(texture) if view.texture.is_some() => texture.image.size,
+            _ if view.shows_other_target(self.session.scene()) => {
+                self.with_probe(view, size, |probe, options| {
+                    probe.picture_size(options.until)
+                })
+            }
+            _ => return self.session.renderer.new_frame(size, samples),
+        };
+        Framebuffer::frame(self.session.device(), size, 0)
+    }
+
+    /// Draws all that the view shows of a frame of `size`: the frame, a target or a texture, and the overlays.
+    fn draw_view(
+        &self,
+        view: &ViewOptions,
+        size: [u32; 2],
+        framebuffer: &Framebuffer,
+    ) -> Result<()> {
+        self.with_probe(view, size, |probe, options| {
+            let (Some(texture), Some(shown)) = (view.texture, &self.texture) else {
+                return overlay::draw(probe, framebuffer, options);
+            };
+            let colors = shown.image.colors(Display {
+                range: Some(shown.range),
+                ..texture.display
+            });
+            let backdrop = overlay::upload(probe, shown.image.size, colors.into_flattened())?;
+            if options.until.is_some() && probe.picture_size(options.until) == backdrop.size {
+                overlay::draw(
+                    probe,
+                    framebuffer,
+                    OverlayOptions {
+                        backdrop: Some(&backdrop),
+                        ..options
+                    },
+                )
+            } else {
+                overlay::copy(&backdrop, framebuffer);
+                Ok(())
+            }
+        })
     }
 
     /// Draws the scene without overlays, and returns the number of primitives generated.
@@ -379,79 +451,34 @@ impl ShownScene {
             .count(|| probe.renderer.draw_with_inputs(framebuffer, probe.inputs)))
     }
 
-    /// Delays a pending inspection, which would otherwise interrupt a drag.
-    pub fn postpone_inspection(&mut self) {
-        if let Some(due) = &mut self.inspect_at {
-            *due = (*due).max(Instant::now() + INSPECTION_DELAY);
+    /// Delays a pending test for emptiness, which would otherwise interrupt a drag.
+    pub fn postpone_classifying(&mut self) {
+        if let Some(due) = &mut self.classify_at {
+            *due = (*due).max(Instant::now() + CLASSIFY_DELAY);
         }
     }
 
-    /// Inspects the frame if an inspection is due. Newly requested slow work waits one frame, so that a
-    /// progress message can be shown first.
-    pub fn inspect_if_due(&mut self, view: &ViewOptions) {
-        let requested = SlowWork {
-            findings: view.wants_findings,
-            trace: view.traced.is_some(),
-        };
-        if requested != self.requested_last_frame {
-            self.requested_last_frame = requested;
-            return;
+    /// Tests whether the frame is empty, if that is due.
+    pub fn classify_if_due(&mut self, view: &ViewOptions) {
+        if self
+            .classify_at
+            .take_if(|due| *due <= Instant::now())
+            .is_some()
+        {
+            let content = self.with_probe(view, self.session.size, |probe, _| {
+                self.classify_picture(view, probe)
+            });
+            self.content = content.unwrap_or_default();
         }
-
-        let started = Instant::now();
-        if self.inspect_at.take_if(|due| *due <= started).is_none() {
-            return;
-        }
-
-        let inspected = self.with_probe(view, self.session.size, |probe, _| {
-            self.inspect(view, probe)
-        });
-        let mut inspection = inspected.unwrap_or_else(|problem| Inspection {
-            findings: problem.into(),
-            ..Inspection::default()
-        });
-        inspection.took = started.elapsed();
-
-        let has_become_empty = inspection.content == FrameContent::Empty
-            && self.inspection.content != FrameContent::Empty;
-        if has_become_empty {
-            console::show(&inspection.findings, Severity::Warning);
-        }
-        self.inspection = inspection;
-    }
-
-    fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
-        let mut inspection = Inspection {
-            content: self.classify_picture(view, probe)?,
-            has_looked_for_findings: view.wants_findings,
-            ..Inspection::default()
-        };
-        if view.wants_findings {
-            check::find_all(probe, inspection.content, &mut inspection.findings);
-        } else if inspection.content == FrameContent::Empty {
-            check::explain_empty(probe, &mut inspection.findings);
-        }
-        inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {
-            trace::trace(
-                probe,
-                &trace::Query {
-                    pixel: Some(pixel),
-                    ..trace::Query::default()
-                },
-            )
-        });
-        if let Some(patch) = view.selected {
-            inspection.patch = inspection
-                .findings
-                .recover(PatchFacts::of(probe, patch))
-                .flatten();
-        }
-        Ok(inspection)
     }
 
     /// Decides whether the frame is empty. Emptiness is diagnosed with no overlays and no multisampling, so
     /// it is confirmed on a frame drawn that way.
     fn classify_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<FrameContent> {
+        // The user knows why a frame with hidden draws lacks them.
+        if !view.picture(probe.scene()).hidden.is_empty() {
+            return Ok(FrameContent::ShowsSomething);
+        }
         if view.is_plain()
             && let Some(current) = self.canvas.framebuffer()
             && !self.session.is_empty(&current.read())
@@ -468,12 +495,18 @@ impl ShownScene {
     pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
         // A large screenshot may not fit in memory with multisampling, so fall back to none.
         let renderer = &self.session.renderer;
-        let framebuffer = renderer
-            .new_frame(size, self.canvas.samples_for(renderer))
-            .or_else(|_| renderer.new_frame(size, Some(0)))?;
-        let picture = self.with_probe(view, size, |probe, options| {
-            overlay::picture(probe, &framebuffer, options)
-        })?;
+        let framebuffer = self
+            .new_picture(view, size, self.canvas.samples_for(renderer))
+            .or_else(|_| self.new_picture(view, size, Some(0)))?;
+        self.draw_view(view, size, &framebuffer)?;
+        renderer.check_frame()?;
+        let mut picture = framebuffer.read();
+        let text_renderer = TextRenderer::for_picture(framebuffer.size);
+        for label in self.with_probe(view, size, |probe, options| {
+            overlay::captions(probe, options, text_renderer)
+        }) {
+            label.paste_on(&mut picture);
+        }
 
         let stem = files::stem(&self.session.scene().source.path);
         let mut paths = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.png")));

@@ -13,7 +13,9 @@ pub struct SourceView {
     pub invocation: usize,
     /// The selected source file.
     pub file: Option<PathBuf>,
-    /// The selected loop iteration, from 0. A line that ran fewer times shows its last iteration.
+    /// The selected call of each function, from 0. A function that was called fewer times shows its last call.
+    pub call: usize,
+    /// The selected loop iteration within that call, from 0. A line that ran fewer times shows its last iteration.
     pub iteration: usize,
     /// The highlighted line.
     pub line: Option<Span>,
@@ -22,6 +24,11 @@ pub struct SourceView {
 }
 
 impl SourceView {
+    /// Goes back to the traced shader's own file, with no line highlighted.
+    pub fn forget_line(&mut self) {
+        (self.file, self.line) = (None, None);
+    }
+
     pub fn go_to(&mut self, line: Span) {
         self.file = Some(line.source.path.clone());
         self.line = Some(line);

@@ -28,9 +28,7 @@ use super::editing::Edits;
 const ONE_DRAW: Duration = Duration::from_secs(8);
 /// The time limit for all the draws of one frame or load.
 const ALL_DRAWS: Duration = Duration::from_secs(20);
-/// The time limit for an inspection, which compiles many instrumented copies of a scene that is known to
-/// draw.
-const INSPECTION: Duration = Duration::from_secs(60);
+
 const POLL: Duration = Duration::from_millis(250);
 
 /// A window's position and size, in pixels.
@@ -120,7 +118,7 @@ struct Watched {
     /// The state to restart with, or `None` while a restart would not help.
     checkpoint: Option<RestartState>,
     is_busy: bool,
-    is_inspecting: bool,
+
     /// How long the current work has run. It is counted in polls, not by the clock, so that a suspended
     /// process does not seem to have stalled.
     busy_for: Duration,
@@ -148,11 +146,7 @@ impl Watched {
         self.busy_for += POLL;
         self.on_this_draw_for += POLL;
 
-        let is_overdue = if self.is_inspecting {
-            self.busy_for > INSPECTION
-        } else {
-            self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
-        };
+        let is_overdue = self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS;
         // Taking the checkpoint means that a restart is tried only once. If the user chose to wait, restart
         // only when a file has been saved as well.
         let mut restart_state = self.checkpoint.take_if(|restart_state| {
@@ -212,16 +206,5 @@ impl StallGuard {
         let result = work();
         self.watched().is_busy = false;
         result
-    }
-
-    /// Runs `inspect` under the longer time limit of an inspection. Call it from within `watch`.
-    pub fn allow_inspection(&self, inspect: impl FnOnce()) {
-        self.watched().is_inspecting = true;
-        inspect();
-
-        let mut watched = self.watched();
-        // Do not count the inspection's time against the shorter limits of the rest of the frame.
-        watched.start_counting();
-        watched.is_inspecting = false;
     }
 }

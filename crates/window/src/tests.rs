@@ -11,6 +11,7 @@ use session::{Headless, Request, Subject};
 
 use super::Launch;
 use super::app::App;
+use super::background::Workers;
 use super::loader::{LoadResult, Loader};
 use super::saved_state::Panes;
 use super::shown::{DragState, Playback};
@@ -32,6 +33,7 @@ fn opening(scene: &Path) -> App {
         launch,
         4,
         Panes::default(),
+        Workers::new(&egui::Context::default()),
     )
 }
 

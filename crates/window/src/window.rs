@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use diagnostics::Result;
 use egui_glow::EguiGlow;
+use gl_types::Rect;
 use gpu::Screen;
 use winit::dpi::{LogicalSize, PhysicalPosition, PhysicalSize};
 use winit::event::{ElementState, WindowEvent};
@@ -22,10 +23,11 @@ use winit::window::{WindowAttributes, WindowId};
 
 use super::Launch;
 use super::app::{App, CloseAction};
+use super::background::Workers;
 use super::loader::{LoadResult, Loader, WatchMode};
 use super::saved_state::{Panes, SavedState};
 use super::stall::Placement;
-use super::ui::{self, Layout};
+use super::ui::{self, Layout, PicturePlace};
 
 const DEFAULT_SAMPLES: u32 = 4;
 /// How many consecutive buffer swaps may fail before the window gives up. Swaps can fail
@@ -83,10 +85,18 @@ impl Window {
 
         let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
         ui::set_style(&egui.egui_ctx);
+        ui::write_transcript_if_asked(&egui.egui_ctx);
         forward_repaints(&egui.egui_ctx, signals.clone());
 
         let loader = start_loader(&launch, signals.clone());
-        let mut app = App::new(&screen.device, loader, launch, samples, panes);
+        let mut app = App::new(
+            &screen.device,
+            loader,
+            launch,
+            samples,
+            panes,
+            Workers::new(&egui.egui_ctx),
+        );
         app.placement = placement_of(screen.window());
         app.stall_guard.start_watching();
 
@@ -105,6 +115,10 @@ impl Window {
 
     pub fn id(&self) -> WindowId {
         self.screen.window().id()
+    }
+
+    pub fn is_inspecting(&self) -> bool {
+        self.app.workers.are_busy()
     }
 
     fn wake_at(&mut self, when: Instant) {
@@ -201,8 +215,9 @@ impl Window {
             self.egui
                 .run(window, |ui| self.layout.show(ui, &mut self.app))
         });
-        if self.title != self.app.title() {
-            self.title = self.app.title();
+        let title = self.app.title();
+        if self.title != title {
+            self.title = title;
             window.set_title(&self.title);
         }
 
@@ -226,16 +241,22 @@ impl Window {
         device.clear_window(scene::DEFAULT_BACKGROUND);
 
         if !self.app.shows_gallery
-            && let Some(shown) = self.app.shown()
-            && let Some(framebuffer) = shown.canvas.framebuffer()
+            && let Some(shown) = self.app.shown_mut()
+            && let [width, _] = shown.picture_size
+            && let Some(framebuffer) = shown.canvas.reduced_for(self.layout.place.picture.size[0])
         {
-            let gl_types::Rect {
-                corner: [left, top],
-                size,
-            } = self.layout.picture;
             // egui measures from the top of the window, and OpenGL from the bottom.
-            let bottom = window_height as i32 - top - size[1] as i32;
-            framebuffer.show([left, bottom], size);
+            let from_bottom = |Rect {
+                                   corner: [left, top],
+                                   size,
+                               }| Rect {
+                corner: [left, window_height as i32 - top - size[1] as i32],
+                size,
+            };
+            let PicturePlace { picture, viewport } = self.layout.place;
+            // A draft is smaller than the picture that it stands for, and is always smoothed.
+            let is_sharp = framebuffer.size[0] == width && picture.size[0] >= 2 * width;
+            framebuffer.show(from_bottom(picture), from_bottom(viewport), is_sharp);
         }
 
         self.egui.paint(self.screen.window());

@@ -1,6 +1,8 @@
 //! Copies pixels from one framebuffer to another, or to the window.
 
-use gl_types::{Blit, DRAW_BUFFERS, PipelineState};
+use diagnostics::Result;
+use gl_types::TexelFormat;
+use gl_types::{Blit, DRAW_BUFFERS, PipelineState, Rect};
 use glow::HasContext;
 
 use super::Framebuffer;
@@ -59,29 +61,60 @@ impl Framebuffer {
         self.resolved.as_deref().unwrap_or(self)
     }
 
-    /// Blits the resolved frame to a rectangle of the window, scaling it to fit. `corner` is the rectangle's
-    /// bottom-left corner, measured from the bottom left of the window.
-    pub fn show(&self, [x, y]: [i32; 2], size: [u32; 2]) {
-        let _saved = self.device.override_state(&PipelineState::DEFAULT);
-        let [width, height] = self.signed_size();
+    /// Returns the resolved frame at half its width and height.
+    pub fn halved(&self) -> Result<Self> {
+        let size = self.size.map(|side| side.div_ceil(2));
+        let half = Self::of_renderbuffers(&self.device, size, 0, &[TexelFormat::RGBA8])?;
         let blit = Blit {
             color: Some(0),
-            is_linear: size != self.size,
+            is_linear: true,
             ..Blit::default()
         };
+        self.single_sampled()
+            .blit_to(&half, &blit, &PipelineState::DEFAULT);
+        Ok(half)
+    }
+
+    /// Blits the resolved frame to the rectangle `place` of the window, scaling it to fit. Only what lies inside `clip` is
+    /// drawn. With `is_sharp`, each pixel is a square of one colour.
+    pub fn show(&self, place: Rect, clip: Rect, is_sharp: bool) {
+        let visible = place.intersection(clip);
+        if visible.size.contains(&0) {
+            return;
+        }
+        let state = PipelineState::DEFAULT.scissored_to(visible);
+        let _saved = self.device.override_state(&state);
+
+        // Blit only the pixels that are visible, since a magnified frame can exceed the driver's greatest viewport.
+        let (mut from, mut to) = ([0; 4], [0; 4]);
+        for axis in 0..2 {
+            let scale = f64::from(place.size[axis]) / f64::from(self.size[axis]);
+            let start = f64::from(visible.corner[axis] - place.corner[axis]);
+            let end = start + f64::from(visible.size[axis]);
+            let ends = [
+                (start / scale).floor(),
+                (end / scale).ceil().min(self.size[axis].into()),
+            ];
+            for (index, pixel) in [axis, axis + 2].into_iter().zip(ends) {
+                from[index] = pixel as i32;
+                to[index] = place.corner[axis] + (pixel * scale).round() as i32;
+            }
+        }
+        let is_linear = place.size != self.size && !is_sharp;
         self.single_sampled().blit(
             None,
-            &blit,
-            [
-                [0, 0, width, height],
-                [x, y, x + size[0] as i32, y + size[1] as i32],
-            ],
+            &Blit {
+                color: Some(0),
+                is_linear,
+                ..Blit::default()
+            },
+            [from, to],
         );
 
         // Make the window opaque: a compositor would treat the scene's alpha as transparency.
         self.device.set_state(&PipelineState {
             color_masks: [[false, false, false, true]; DRAW_BUFFERS],
-            ..PipelineState::DEFAULT
+            ..state
         });
         unsafe {
             self.device.gl.clear_color(0.0, 0.0, 0.0, 1.0);

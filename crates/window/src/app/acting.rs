@@ -3,7 +3,7 @@
 //! An action falls through three functions, according to what it needs: `act` needs nothing,
 //! `act_on_document` needs an open document, and `act_on_scene` needs a scene that has loaded. `Dismiss`
 //! closes the first of these that is open: the help, the gallery, the question about unsaved changes, the
-//! `--show` colouring, or the patch and source panes.
+//! `--show` colouring, the panes about what is picked, a texture, or the choice of a step.
 //!
 //! A scene has *stalled* if a draw did not finish in time. It is then not drawn until it is reloaded.
 
@@ -13,11 +13,20 @@ use super::{App, CloseAction};
 use crate::actions::Action;
 use crate::document::{self, Document};
 use crate::editing::Direction;
+use crate::magnifier::Magnifier;
+use crate::panes::Pane;
 
 impl App {
     pub fn act(&mut self, action: Action) {
         match action {
             Action::Panel => self.shows_panel = !self.shows_panel,
+            // The list of draws lies under the controls.
+            Action::Pane(Pane::Draws) if !self.shows_panel => {
+                self.shows_panel = true;
+                if let Some(document) = &mut self.document {
+                    document.panes.open(Pane::Draws);
+                }
+            }
             Action::Help => self.shows_help = !self.shows_help,
             // With no document, there is nothing to show but the gallery.
             Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
@@ -39,15 +48,14 @@ impl App {
         };
         match action {
             Action::Toggle(overlay) => document.toggle(overlay),
-            Action::Findings => document.view.wants_findings = !document.view.wants_findings,
+            Action::Pane(pane) => document.toggle_pane(pane),
             Action::Pause => document.is_paused = !document.is_paused,
             Action::StepFrame => document.step_frame(),
             Action::StartOver => document.restart(),
             Action::Handles => document.shows_handles = !document.shows_handles,
             Action::Undo => self.undo_or_redo(Direction::Back),
             Action::Redo => self.undo_or_redo(Direction::Forward),
-            Action::Buffers => document.toggle_buffers(),
-            Action::Figures => document.toggle_figures(),
+
             Action::DrawAnyway => {
                 document.has_no_time_limit = true;
                 self.reload();
@@ -55,9 +63,18 @@ impl App {
             Action::Dismiss if document.view.painted_expression.is_some() => {
                 document.view.painted_expression = None
             }
+            Action::Dismiss
+                if document.inspection.picked.is_some() || document.panes.is_open(Pane::Source) =>
+            {
+                for pane in [Pane::Patch, Pane::Pixel, Pane::Source] {
+                    document.close(pane);
+                }
+            }
+            Action::Dismiss if document.view.texture.is_some() => document.show_texture(None),
             Action::Dismiss => {
-                document.close_patch();
-                document.close_source();
+                document.show_whole_frame();
+                document.view.chosen = None;
+                document.magnifier = Magnifier::default();
             }
             _ => self.act_on_scene(action),
         }

@@ -22,12 +22,15 @@ use render::ResourceCache;
 use session::{Request, Subject};
 
 use super::Launch;
+use super::background::Workers;
 use super::document::Document;
 use super::loader::{LoadResult, Loader};
 use super::orbit::DragTarget;
+use super::panes::{OpenPanes, Pane};
 use super::saved_state::Panes;
-use super::shown::{ShownScene, ViewOptions};
+use super::shown::ShownScene;
 use super::stall::{Placement, StallGuard};
+use super::view::ViewOptions;
 
 const TOAST_TIME: Duration = Duration::from_secs(6);
 /// How many unused programs stay cached, so that an undo, or switching a drop-down back, needs no compile.
@@ -56,8 +59,10 @@ pub struct App {
     /// The window's position and size, for a restart.
     pub placement: Placement,
     pub document: Option<Document>,
-    /// The view options for the first document. Each later document inherits those of the one before.
+    /// The view options and the panes for the first document. Each later document inherits those of the one before.
     first_view: ViewOptions,
+    first_panes: OpenPanes,
+    pub workers: Workers,
     pub drag_target: DragTarget,
     pub shows_gallery: bool,
     pub shows_panel: bool,
@@ -84,7 +89,15 @@ impl App {
         launch: Launch,
         samples: u32,
         panes: Panes,
+        workers: Workers,
     ) -> Self {
+        let mut first_panes = OpenPanes::default();
+        if panes.shows_findings {
+            first_panes.open(Pane::Findings);
+        }
+        if panes.shows_draws {
+            first_panes.open(Pane::Draws);
+        }
         let mut app = Self {
             gpu: ResourceCache::new(device.clone()),
             loader,
@@ -96,9 +109,10 @@ impl App {
             first_view: ViewOptions {
                 overlays: launch.overlays,
                 painted_expression: launch.show.clone(),
-                wants_findings: panes.shows_findings,
                 ..ViewOptions::default()
             },
+            first_panes,
+            workers,
             drag_target: DragTarget::default(),
             shows_gallery: true,
             shows_panel: panes.shows_controls,
@@ -138,27 +152,29 @@ impl App {
 
     /// Replaces the document with a new one, and starts loading it. Unsaved changes are lost: see `leave`.
     pub fn open(&mut self, subject: Subject, request: Request) {
-        let earlier = self
-            .document
-            .as_ref()
-            .map_or(&self.first_view, |document| &document.view);
-        // Keep the overlays, but drop whatever refers to the previous scene. The `--show` expression names
-        // a shader's line, so only the first document gets it.
-        let view = ViewOptions {
-            frozen: None,
-            traced: None,
-            buffer: None,
-            painted_expression: if self.document.is_none() {
-                earlier.painted_expression.clone()
-            } else {
-                None
-            },
-            selected: None,
-            ..earlier.clone()
+        // Keep the overlays, but drop whatever refers to the previous scene. The `--show` expression names a shader's line, so
+        // only the first document gets it.
+        let (view, panes) = match &self.document {
+            Some(earlier) => (
+                ViewOptions {
+                    overlays: earlier.view.overlays.clone(),
+                    ..ViewOptions::default()
+                },
+                earlier.panes.for_next_scene(),
+            ),
+            None => (self.first_view.clone(), self.first_panes.clone()),
         };
+        self.workers.quick.release();
+        self.workers.thorough.release();
 
         self.loader.open(subject.clone());
-        self.document = Some(Document::opening(subject, request, view, self.samples));
+        self.document = Some(Document::opening(
+            subject,
+            request,
+            view,
+            panes,
+            self.samples,
+        ));
         self.shows_gallery = false;
     }
 
@@ -238,7 +254,7 @@ impl App {
         !self.shows_gallery && self.document.as_ref().is_some_and(Document::is_playing)
     }
 
-    /// Advances time, and runs whatever is due: dropped files, a rebuild with edits, an inspection.
+    /// Advances time, and runs whatever is due: dropped files, a rebuild with edits, the answers of an inspection.
     pub fn tick(&mut self) {
         let now = Instant::now();
         self.toast.take_if(|toast| toast.until <= now);
@@ -260,18 +276,9 @@ impl App {
             return;
         };
         if let Some(shown) = &mut document.shown {
-            self.stall_guard
-                .allow_inspection(|| shown.inspect_if_due(&document.view));
-
-            // As the camera moves, a different patch may come under the traced point. Select that
-            // patch.
-            let follows_trace = shown.inspect_at.is_none()
-                && document.view.traced.is_some()
-                && document.shows_patch;
-            if follows_trace && let Some(Ok(trace)) = &shown.inspection.trace {
-                document.view.selected = trace.patch_id;
-            }
+            shown.classify_if_due(&document.view);
         }
+        document.receive_answers(&self.workers);
         if self.shows_gallery {
             document.hold_time();
         } else {
@@ -281,9 +288,9 @@ impl App {
 
     /// Returns when `tick` next has something to do, apart from animation.
     pub fn next_task(&self) -> Option<Instant> {
-        let inspection = self.shown().and_then(|shown| shown.inspect_at);
+        let classifying = self.shown().and_then(|shown| shown.classify_at);
         let end_of_toast = self.toast.as_ref().map(|toast| toast.until);
-        inspection.into_iter().chain(end_of_toast).min()
+        classifying.into_iter().chain(end_of_toast).min()
     }
 
     /// Shows a success message, or the error, as a toast and in the terminal.

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use check::FrameContent;
 use diagnostics::{Report, Reported, Severity, console, counted};
-use inspect::PatchId;
+
 use render::{LoadedScene, ResourceCache};
 use scene::{Scene, Values};
 use session::guess::Guess;
@@ -21,6 +21,8 @@ use session::{Session, Subject};
 
 use super::Document;
 use crate::carry_over;
+use crate::frame_size::FrameSize;
+use crate::inspection::Picked;
 use crate::loader::LoadResult;
 use crate::shown::ShownScene;
 
@@ -129,7 +131,7 @@ impl Document {
         let Some(home) = self.shown.as_ref().map(|shown| shown.session.renderer.home) else {
             return;
         };
-        let selected = self.view.selected;
+        let (selected, picked) = (self.view.selected, self.inspection.picked.clone());
 
         let mut report = Report::default();
         if let Some(loaded) = self.editing.load_edited(&mut self.assets, &mut report) {
@@ -140,9 +142,13 @@ impl Document {
         // Restore both, so that the view does not jump during a drag.
         if let Some(shown) = &mut self.shown {
             shown.session.renderer.home = home;
-            let exists =
-                |patch: &PatchId| scene::ordinal(patch.draw) < shown.session.scene().draws.len();
-            self.view.selected = selected.filter(exists);
+            if picked
+                .as_ref()
+                .and_then(Picked::draw)
+                .is_some_and(|draw| scene::ordinal(draw) < shown.session.scene().draws.len())
+            {
+                (self.view.selected, self.inspection.picked) = (selected, picked);
+            }
         }
         self.assets.trim();
         self.recompile_report = report;
@@ -179,32 +185,43 @@ impl Document {
         values: Values,
         report: &mut Report,
     ) -> Result<(), Reported> {
-        let size = self
-            .shown
-            .as_ref()
-            .map_or(loaded.scene.size, |shown| shown.session.size);
+        let mut frame_size = self.frame_size;
+        let size = match &self.shown {
+            Some(shown) if frame_size != FrameSize::Scene => shown.session.size,
+            Some(_) => loaded.scene.size,
+            None => {
+                let requested = self.request.size.or(values.size);
+                frame_size = FrameSize::at_start(&loaded.scene, requested);
+                requested.unwrap_or(loaded.scene.size)
+            }
+        };
         let mut session = Session::new(gpu, loaded, values, size, &mut self.files, report)?;
 
         let alike = self
             .shown
             .as_ref()
             .filter(|shown| carry_over::same_layout(shown.session.renderer.loaded(), loaded));
-        if alike.is_none() {
-            self.view.selected = None;
-        }
+        let keeps_selection = alike.is_some();
 
         // Keep the camera across saves, unless it showed nothing.
-        match alike
-            .filter(|shown| shown.inspection.content != FrameContent::Empty && self.stall.is_none())
-        {
+        match alike.filter(|shown| shown.content != FrameContent::Empty && self.stall.is_none()) {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
             // Framing measures what is drawn, so it cannot work while the scene is stalled.
             None if gpu.device.suppresses_draws.get() => {}
             None => report.record(session.frame_camera())?,
         }
 
-        let mut shown = report.record(ShownScene::new(session, self.samples))?;
+        let mut shown = report.record(ShownScene::new(session, &self.files, self.samples))?;
+        self.frame_size = frame_size;
+        if !keeps_selection {
+            (self.view.selected, self.inspection.picked) = (None, None);
+        }
         if let Some(earlier) = self.shown.take() {
+            if !carry_over::same_parts(earlier.session.scene(), &loaded.scene) {
+                self.view.forget_scene_parts();
+                self.inspection.picked = None;
+            }
+            shown.picture_size = earlier.picture_size;
             shown.canvas = earlier.canvas;
         }
         self.shown = Some(shown);

@@ -10,21 +10,28 @@ mod playback;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use diagnostics::Span;
 use diagnostics::{Report, Result};
 use files::Files;
 use inspect::overlay::Overlay;
+use inspect::textures::{Display, ImagePart, ImageSource};
 use render::Assets;
 use session::guess::Guess;
 use session::{Request, Session, Subject};
 
 use super::editing::{Direction, Editing};
-use super::gauge::Gauge;
+use super::frame_size::FrameSize;
 use super::handle::Handle;
+use super::inspection::Inspection;
+use super::magnifier::Magnifier;
+use super::panes::{OpenPanes, Pane};
 use super::points::PointKey;
-use super::shown::{ShownScene, ViewOptions};
+use super::shown::ShownScene;
 use super::source_view::SourceView;
 use super::stall::{RestartState, Stall};
 use super::substitutes::Substitute;
+use super::view::TextureView;
+use super::view::ViewOptions;
 
 /// An open scene. A load that fails changes only `report`: the last good scene stays visible.
 pub struct Document {
@@ -47,8 +54,10 @@ pub struct Document {
     pub recompile_report: Report,
     pub is_paused: bool,
     pub source: SourceView,
-    /// What measures the frame, while the pane with its figures is open.
-    pub gauge: Option<Gauge>,
+    pub panes: OpenPanes,
+    pub inspection: Inspection,
+    pub frame_size: FrameSize,
+    pub magnifier: Magnifier,
     pub editing: Editing,
     /// Whether the handles for dragging points are shown.
     pub shows_handles: bool,
@@ -56,8 +65,7 @@ pub struct Document {
     pub held: Option<Handle>,
     /// Whether the user's edits have changed since the shown scene was built.
     pub needs_rebuild: bool,
-    /// Whether the pane for the selected patch is open.
-    pub shows_patch: bool,
+
     /// Set while the scene is stalled, during which nothing is drawn.
     pub stall: Option<Stall>,
     /// Whether the next load should be drawn even if the scene is stalled.
@@ -75,7 +83,13 @@ pub struct Document {
 
 impl Document {
     /// Returns a document that is waiting for its first load.
-    pub fn opening(subject: Subject, request: Request, view: ViewOptions, samples: u32) -> Self {
+    pub fn opening(
+        subject: Subject,
+        request: Request,
+        view: ViewOptions,
+        panes: OpenPanes,
+        samples: u32,
+    ) -> Self {
         Self {
             subject,
             guess: None,
@@ -89,12 +103,15 @@ impl Document {
             report: Report::default(),
             recompile_report: Report::default(),
             source: SourceView::default(),
-            gauge: None,
+            panes,
+            inspection: Inspection::default(),
+            frame_size: FrameSize::WINDOW,
+            magnifier: Magnifier::default(),
             editing: Editing::default(),
             shows_handles: false,
             held: None,
             needs_rebuild: false,
-            shows_patch: false,
+
             stall: None,
             tries_again: false,
             has_no_time_limit: false,
@@ -122,6 +139,7 @@ impl Document {
         };
         Request {
             assignments: session.values.assignments(session.scene()),
+            size: (self.frame_size == FrameSize::Typed(session.size)).then_some(session.size),
             ..Request::default()
         }
     }
@@ -177,35 +195,82 @@ impl Document {
         format!("{mark}{}", files::stem(&self.subject.scene_path()))
     }
 
-    pub fn toggle_figures(&mut self) {
-        self.gauge = self.gauge.take().is_none().then(Gauge::start);
+    /// Closes a pane that is in view, and otherwise brings it into view.
+    pub fn toggle_pane(&mut self, pane: Pane) {
+        if self.panes.is_in_view(pane) {
+            return self.close(pane);
+        }
+        self.panes.open(pane);
+        if let (Pane::Buffers, None, Some(shown)) = (pane, &self.view.buffer, &self.shown) {
+            // Start with the first buffer that a frame may write.
+            let scene = shown.session.scene();
+            let first = scene
+                .buffers
+                .iter()
+                .min_by_key(|&(id, _)| !scene.may_write(id));
+            self.view.buffer = first.map(|(_, buffer)| buffer.name.clone());
+        }
     }
 
-    pub fn close_patch(&mut self) {
-        self.shows_patch = false;
-        self.view.selected = None;
-    }
-
-    pub fn close_source(&mut self) {
-        self.view.traced = None;
-        self.view.painted_expression = None;
-        self.source.line = None;
-    }
-
-    /// Closes the buffer table, or opens it on the first buffer that a frame may write (or else the first
-    /// buffer).
-    pub fn toggle_buffers(&mut self) {
-        let Some(scene) = self.shown.as_ref().map(|shown| shown.session.scene()) else {
-            return;
-        };
-        let first = scene
-            .buffers
+    /// Closes a pane, and undoes what it did to the picture.
+    pub fn close(&mut self, pane: Pane) {
+        self.panes.close(pane);
+        match pane {
+            Pane::Draws => {
+                self.show_whole_frame();
+                self.view.hidden.clear();
+            }
+            Pane::Patch => self.view.selected = None,
+            Pane::Source => {
+                self.view.painted_expression = None;
+                self.source.forget_line();
+            }
+            Pane::Textures => self.show_texture(None),
+            Pane::Buffers => self.view.buffer = None,
+            Pane::Findings | Pane::Pixel | Pane::State | Pane::Figures => {}
+        }
+        if ![Pane::Patch, Pane::Pixel, Pane::Source]
             .iter()
-            .min_by_key(|&(id, _)| !scene.may_write(id));
-        self.view.buffer = match self.view.buffer {
-            Some(_) => None,
-            None => first.map(|(_, buffer)| buffer.name.clone()),
-        };
+            .any(|&pane| self.panes.is_open(pane))
+        {
+            self.inspection.picked = None;
+        }
+    }
+
+    pub fn show_line(&mut self, span: &Span) {
+        self.source.go_to(span.clone());
+        self.panes.open(Pane::Source);
+    }
+
+    pub fn show_whole_frame(&mut self) {
+        if self
+            .shown
+            .as_ref()
+            .is_some_and(|shown| self.view.shows_other_target(shown.session.scene()))
+            && self.view.texture.is_none()
+        {
+            self.unpick();
+        }
+        (self.view.until, self.view.is_alone) = (None, false);
+    }
+
+    /// Shows a texture in place of the frame or, with `None`, the frame again.
+    pub fn show_texture(&mut self, source: Option<ImageSource>) {
+        if source == self.view.texture.map(|texture| texture.source) {
+            return;
+        }
+        let is_after_step = self
+            .view
+            .texture
+            .is_some_and(|texture| texture.is_after_step);
+        self.view.texture = source.map(|source| TextureView {
+            source,
+            part: ImagePart::default(),
+            display: Display::default(),
+            is_after_step,
+        });
+        self.magnifier = Magnifier::default();
+        self.unpick();
     }
 
     /// Turns an overlay on or off. An overlay that recolours surfaces replaces any other that does.
@@ -235,7 +300,11 @@ pub fn save_case(session: &Session, name: &str) -> Result<String> {
         name.to_owned()
     };
 
-    scene::save_case(scene, &name, &session.values_from_start())?;
+    let values = scene::Values {
+        size: (session.size != scene.size).then_some(session.size),
+        ..session.values_from_start()
+    };
+    scene::save_case(scene, &name, &values)?;
     Ok(format!(
         "saved the case `{name}` in {}",
         scene.source.path.display()

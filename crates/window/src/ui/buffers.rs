@@ -11,6 +11,7 @@ const MIN_COLUMN_WIDTH: usize = 13;
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
     let (Some(shown), Some(chosen)) = (&document.shown, &mut document.view.buffer) else {
+        ui.weak("The scene has no buffers.");
         return;
     };
 

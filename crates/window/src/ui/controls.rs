@@ -13,20 +13,21 @@ use egui::{
     RichText, Slider, SliderClamping, TextStyle, Ui,
 };
 use render::Renderer;
-use scene::{Control, Setting, SettingId};
+use scene::{Control, Setting, SettingId, Step};
 
 use crate::shown::ShownScene;
 
 /// The minimum width of the column of names, which otherwise takes a third of the panel.
-const MIN_NAME_WIDTH: f32 = 112.0;
+const MIN_NAME_WIDTH: f32 = 100.0;
 /// A setting with more numbers than this starts collapsed.
 const MANY_NUMBERS: usize = 16;
 /// A list with more settings than this gets a filter box.
 const MANY_SETTINGS: usize = 16;
-/// The most settings that are listed. Each costs time at every move of the mouse, and a large frame has thousands.
-const MAX_LISTED: usize = 400;
+/// A scene with more settings than this lists only those of the chosen draw, and a filter lists no more than this.
+const MAX_LISTED: usize = 64;
 /// The width that a row reserves after its slider, for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
+const RESET_WIDTH: f32 = 26.0;
 
 /// The kind of number that a widget produces.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,11 +37,11 @@ pub enum Numbers {
 }
 
 /// Sizes the next slider to fill the space left in its row.
-pub fn fit_slider(ui: &mut Ui) {
+fn fit_slider(ui: &mut Ui) {
     ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
 }
 
-pub fn name_width(ui: &Ui) -> f32 {
+fn name_width(ui: &Ui) -> f32 {
     (ui.max_rect().width() / 3.0).floor().max(MIN_NAME_WIDTH)
 }
 
@@ -109,16 +110,22 @@ fn number_grid(ui: &mut Ui, values: &mut [f64], per_line: usize, numbers: Number
         0.01
     };
 
-    ui.vertical(|ui| {
-        for line in values.chunks_mut(per_line) {
-            ui.horizontal(|ui| {
-                ui.spacing_mut().item_spacing.x = 2.0;
-                for value in line {
-                    number(ui, value, numbers, speed);
+    // A line that is too long scrolls. Otherwise it would widen the whole list, and push the other rows' numbers out of view.
+    let width = ui.available_width() - RESET_WIDTH;
+    egui::ScrollArea::horizontal()
+        .max_width(width)
+        .show(ui, |ui| {
+            ui.vertical(|ui| {
+                for line in values.chunks_mut(per_line) {
+                    ui.horizontal(|ui| {
+                        ui.spacing_mut().item_spacing.x = 2.0;
+                        for value in line {
+                            number(ui, value, numbers, speed);
+                        }
+                    });
                 }
             });
-        }
-    });
+        });
 }
 
 fn checkbox(ui: &mut Ui, value: &mut f64) {
@@ -142,9 +149,10 @@ fn color(ui: &mut Ui, value: &mut [f64]) {
     }
 
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    MenuButton::new("r g b a")
-        .config(stays_open)
-        .ui(ui, |ui| number_grid(ui, value, 4, Numbers::Real));
+    MenuButton::new("r g b a").config(stays_open).ui(ui, |ui| {
+        ui.set_min_width(240.0);
+        number_grid(ui, value, 4, Numbers::Real)
+    });
 }
 
 fn drop_down(ui: &mut Ui, value: &mut f64, choices: &[String]) {
@@ -173,13 +181,19 @@ fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
 
 /// Returns how many of a setting's numbers to show per line: one vector of an array, three for a `mat3`,
 /// otherwise four.
-fn numbers_per_line(renderer: &Renderer, id: SettingId) -> usize {
-    let mut vectors = renderer
+fn numbers_per_line(renderer: &Renderer, setting: &Setting, id: SettingId) -> usize {
+    // A setting's group is the name of its program.
+    let mut programs = renderer
         .programs()
-        .flat_map(|call| call.bindings.setting_vectors());
-    match vectors.find(|vector| vector.setting == id && vector.numbers.len() > 1) {
+        .filter(|call| call.scene().programs[call.line].name == setting.group);
+    let vector = programs.next().and_then(|call| {
+        call.bindings
+            .setting_vectors()
+            .find(|vector| vector.setting == id && vector.numbers.len() > 1)
+    });
+    match vector {
         Some(vector) => vector.numbers.len(),
-        None if renderer.scene().settings[id].value.len() == 9 => 3,
+        None if setting.value.len() == 9 => 3,
         None => 4,
     }
 }
@@ -226,31 +240,77 @@ fn heading(setting: &Setting) -> String {
         .replace("InnerLevels", "Levels")
 }
 
-/// Shows every setting, with a heading over consecutive settings of the same group.
-pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
-    let renderer = &shown.session.renderer;
+/// Returns the settings to list: those that match the filter or, in a large scene with no filter, those of one step.
+fn listed<'a>(
+    ui: &mut Ui,
+    renderer: &'a Renderer,
+    chosen: Option<usize>,
+    filter: &str,
+) -> Vec<(SettingId, &'a Setting)> {
     let scene = renderer.scene();
-    let values = &mut shown.session.values.settings;
+    let wanted = filter.trim().to_lowercase();
+    if wanted.is_empty() && scene.settings.len() > MAX_LISTED {
+        let program = match chosen.map(|step| scene.steps[step]) {
+            Some(Step::Draw(draw)) => Some(renderer.call(draw).program()),
+            Some(Step::Dispatch(dispatch)) => Some(renderer.dispatch(dispatch).program),
+            _ => renderer.calls().next().map(|call| call.program()),
+        };
+        if let Some(program) = program {
+            if scene.draws.len() > 1 {
+                ui.weak(format!(
+                    "Settings of the draw on line {}",
+                    program.span.line()
+                ))
+                .on_hover_text(
+                    "To see another draw's, click it in the picture or in the Draws pane",
+                );
+            }
+            return program
+                .settings()
+                .into_iter()
+                .map(|id| (id, &scene.settings[id]))
+                .collect();
+        }
+    }
 
-    let mut all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
-    if all.len() > MANY_SETTINGS {
+    let is_wanted = |(_, setting): &(SettingId, &Setting)| {
+        wanted.is_empty() || setting.full_name().to_lowercase().contains(&wanted)
+    };
+    let mut found: Vec<_> = scene
+        .settings
+        .iter()
+        .filter(is_wanted)
+        .take(MAX_LISTED + 1)
+        .collect();
+    if found.len() > MAX_LISTED {
+        ui.weak(format!("The first {MAX_LISTED} that match"));
+        found.truncate(MAX_LISTED);
+    }
+    found
+}
+
+/// Shows the settings, with a heading over consecutive settings of the same group. `chosen` is the index of the chosen step.
+/// Returns whether the user has changed one.
+pub fn settings(
+    ui: &mut Ui,
+    shown: &mut ShownScene,
+    chosen: Option<usize>,
+    filter: &mut String,
+) -> bool {
+    let renderer = &shown.session.renderer;
+    let values = &mut shown.session.values.settings;
+    if renderer.scene().settings.len() > MANY_SETTINGS {
         ui.add(
             egui::TextEdit::singleline(filter)
-                .hint_text("filter")
+                .hint_text("filter the settings")
                 .desired_width(f32::INFINITY),
         );
-        let wanted = filter.trim().to_lowercase();
-        all.retain(|(_, setting)| {
-            wanted.is_empty() || setting.full_name().to_lowercase().contains(&wanted)
-        });
+    } else {
+        filter.clear();
     }
-    if all.len() > MAX_LISTED {
-        ui.weak(format!(
-            "The first {MAX_LISTED} of {} settings. Filter to reach the others.",
-            all.len()
-        ));
-        all.truncate(MAX_LISTED);
-    }
+    let all = listed(ui, renderer, chosen, filter);
+    let mut is_changed = false;
+
     for group in all.chunk_by(|(_, one), (_, next)| heading(one) == heading(next)) {
         let (first_id, first) = group[0];
         let header = CollapsingHeader::new(heading(first))
@@ -265,24 +325,31 @@ pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
                 } else {
                     Numbers::Real
                 };
-                let per_line = if setting.value.len() > 4 {
-                    numbers_per_line(renderer, id)
-                } else {
-                    4
-                };
 
                 let value = &mut values[id];
+                let before = value.clone();
+                let is_grid = setting.control == Control::Numbers && value.len() > 3;
                 ui.push_id(id, |ui| {
+                    // Four numbers to a line need the pane's whole width.
+                    if is_grid {
+                        ui.label(&setting.name);
+                        ui.add_space(-ui.spacing().item_spacing.y);
+                        let per_line = numbers_per_line(renderer, setting, id);
+                        ui.horizontal_top(|ui| control(ui, setting, value, per_line, numbers));
+                        return;
+                    }
                     row(ui, &setting.name, |ui| {
                         if shown.texture_unit_settings.contains(&id)
                             && setting.control == Control::Numbers
                         {
                             ui.weak("texture unit");
                         }
-                        control(ui, setting, value, per_line, numbers)
-                    })
+                        control(ui, setting, value, 4, numbers)
+                    });
                 });
+                is_changed |= *value != before;
             }
         });
     }
+    is_changed
 }

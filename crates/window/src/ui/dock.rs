@@ -1,123 +1,78 @@
-//! A tabbed pane at one side of the viewport.
+//! The tabbed panes at one side of the picture.
 
-use egui::{Align, Layout, Panel, Ui};
+use egui::{Align, Layout, Panel, Ui, UiBuilder};
 
-use super::{buffers, figures, inspector, source, style};
+use super::draws::DrawsPane;
+use super::source::SourcePane;
+use super::state::StatePane;
+use super::textures::TexturesPane;
+use super::{buffers, figures, findings, patch, pixel, style};
 use crate::document::Document;
+use crate::panes::{Dock, Pane};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Tab {
-    Findings,
-    Patch,
-    Source,
-    Buffers,
-    Figures,
+/// What the panes remember from one frame to the next.
+#[derive(Default)]
+pub struct Docks {
+    pub draws: DrawsPane,
+    source: SourcePane,
+    state: StatePane,
+    textures: TexturesPane,
 }
 
-impl Tab {
-    fn title(self) -> &'static str {
-        match self {
-            Self::Findings => "Findings",
-            Self::Patch => "Patch",
-            Self::Source => "Source",
-            Self::Buffers => "Buffers",
-            Self::Figures => "Measure",
-        }
-    }
-
-    fn is_open(self, document: &Document) -> bool {
-        let view = &document.view;
-        match self {
-            Self::Findings => view.wants_findings,
-            Self::Patch => {
-                document.shows_patch && (view.selected.is_some() || view.traced.is_some())
-            }
-            Self::Source => view.traced.is_some() || document.source.line.is_some(),
-            Self::Buffers => view.buffer.is_some(),
-            Self::Figures => document.gauge.is_some(),
-        }
-    }
-
-    fn close(self, document: &mut Document) {
-        match self {
-            Self::Findings => document.view.wants_findings = false,
-            Self::Patch => document.close_patch(),
-            Self::Source => document.close_source(),
-            Self::Buffers => document.view.buffer = None,
-            Self::Figures => document.gauge = None,
-        }
-    }
-
-    fn show(self, ui: &mut Ui, document: &mut Document) {
-        match self {
-            Self::Findings => inspector::findings(ui, document),
-            Self::Patch => inspector::patch(ui, document),
-            Self::Source => source::show(ui, document),
-            Self::Buffers => buffers::show(ui, document),
-            Self::Figures => figures::show(ui, document),
-        }
-    }
-}
-
-pub struct Dock {
-    tabs: &'static [Tab],
-    /// The open tabs. The last is in front.
-    open: Vec<Tab>,
-}
-
-impl Dock {
-    pub fn new(tabs: &'static [Tab]) -> Self {
-        Self {
-            tabs,
-            open: Vec::new(),
-        }
-    }
-
-    pub fn bring_to_front(&mut self, tab: Tab) {
-        self.open.retain(|other| *other != tab);
-        self.open.push(tab);
-    }
-
-    /// Shows the pane and returns its size, or `None` if no tab is open. A newly opened tab comes to the
-    /// front.
+impl Docks {
+    /// Shows a dock in `panel` and returns its size, or `None` if none of its panes is open.
     pub fn show(
         &mut self,
         ui: &mut Ui,
+        dock: Dock,
         panel: Panel,
         document: &mut Document,
     ) -> Option<egui::Vec2> {
-        for &tab in self.tabs {
-            // Add every missing tab at the front. The `retain` below removes those that are still closed.
-            if !self.open.contains(&tab) {
-                self.open.push(tab);
-            }
-        }
-        self.open.retain(|tab| tab.is_open(document));
-        let front = *self.open.last()?;
-
-        let pane = panel.show(ui, |ui| {
+        let front = document.panes.front(dock)?;
+        let shown = panel.show(ui, |ui| {
             // Use a child, so that content that does not fit is clipped instead of enlarging the pane.
-            let mut inside = ui.new_child(egui::UiBuilder::new());
-            inside.add_space(4.0);
-            inside.horizontal(|ui| self.tab_bar(ui, front, document));
-            inside.push_id(front.title(), |ui| front.show(ui, document));
+            let mut inside = ui.new_child(UiBuilder::new().id_salt(front.title()));
+            inside.add_space(3.0);
+            // The source is short of height, so its selectors share the row of tabs.
+            let rest_of_row = tab_bar(&mut inside, dock, front, document);
+            match front {
+                Pane::Draws => self.draws.show(&mut inside, document),
+                Pane::Findings => findings::show(&mut inside, document),
+                Pane::Patch => patch::show(&mut inside, document),
+                Pane::Pixel => pixel::show(&mut inside, document),
+                Pane::State => self.state.show(&mut inside, document),
+                Pane::Textures => self.textures.show(&mut inside, document),
+                Pane::Figures => figures::show(&mut inside, document),
+                Pane::Source => self.source.show(&mut inside, rest_of_row, document),
+                Pane::Buffers => buffers::show(&mut inside, document),
+            }
             ui.take_available_space();
         });
-        Some(pane.response.rect.size())
+        Some(shown.response.rect.size())
     }
+}
 
-    fn tab_bar(&mut self, ui: &mut Ui, front: Tab, document: &mut Document) {
-        for &tab in self.tabs {
-            if self.open.contains(&tab) && ui.selectable_label(tab == front, tab.title()).clicked()
-            {
-                self.bring_to_front(tab);
-            }
+/// Shows the tabs and the close button, and returns the space that is left between them.
+fn tab_bar(ui: &mut Ui, dock: Dock, front: Pane, document: &mut Document) -> egui::Rect {
+    let bar = ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        if style::close_button(ui).on_hover_text("Close").clicked() {
+            document.close(front);
         }
-
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if style::close_button(ui).on_hover_text("Close").clicked() {
-                front.close(document);
-            }
-        });
-    }
+        let tabs = ui.with_layout(
+            Layout::left_to_right(Align::Min).with_main_wrap(true),
+            |ui| {
+                ui.spacing_mut().item_spacing = egui::vec2(2.0, 2.0);
+                for pane in document.panes.tabs(dock) {
+                    if ui.selectable_label(pane == front, pane.title()).clicked() {
+                        document.panes.open(pane);
+                    }
+                }
+                let mut rest = ui.min_rect();
+                (rest.min.x, rest.max.x) = (rest.max.x + 8.0, ui.max_rect().right());
+                rest
+            },
+        );
+        tabs.inner
+    });
+    bar.inner
 }

@@ -1,14 +1,12 @@
 //! The pane with the frame's error, cost and waste.
 
-use std::time::Duration;
-
 use egui::{Grid, ScrollArea, Ui};
 use measure::Figures;
 
+use super::style;
 use crate::document::Document;
+use crate::inspection::Measure;
 
-/// How often the pane looks for a reading while it waits for one.
-const POLL: Duration = Duration::from_millis(50);
 const MAX_LISTED_DRAWS: usize = 20;
 
 fn table(ui: &mut Ui, id: usize, figures: &Figures) {
@@ -42,38 +40,27 @@ fn table(ui: &mut Ui, id: usize, figures: &Figures) {
     });
 }
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let (Some(shown), Some(gauge)) = (&document.shown, &mut document.gauge) else {
+pub fn show(ui: &mut Ui, document: &Document) {
+    let Some(reading) = document.reading(&document.inspection.figures, &Measure) else {
+        ui.weak("Measuring…");
         return;
     };
-    let is_current = gauge.follow(&shown.session);
-    let [width, height] = shown.session.size;
-    ui.weak(if is_current {
-        format!("This frame, at {width}x{height}")
-    } else {
-        "Measuring…".into()
-    });
-    if !is_current {
-        ui.ctx().request_repaint_after(POLL);
-        ui.disable();
-    }
+    let (frame, draws) = match reading.answer {
+        Ok(figures) => figures,
+        Err(problem) => return drop(ui.label(problem.message())),
+    };
 
-    let Some(reading) = &gauge.latest else { return };
-    ScrollArea::vertical()
-        .auto_shrink(false)
-        .show(ui, |ui| match &reading.figures {
-            Ok((frame, draws)) => {
-                table(ui, 0, frame);
-                for (id, own) in
-                    (1..)
-                        .zip(draws)
-                        .take(if draws.len() > 1 { MAX_LISTED_DRAWS } else { 0 })
-                {
-                    ui.separator();
-                    ui.strong(reading.scene().origin_of(own.draw).to_string());
-                    table(ui, id, &own.figures);
-                }
+    style::greyed_unless(ui, reading.is_current, |ui| {
+        let [width, height] = reading.frame.size;
+        ui.weak(format!("This frame, at {width}×{height}"));
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            table(ui, 0, frame);
+            let listed = if draws.len() > 1 { MAX_LISTED_DRAWS } else { 0 };
+            for (id, own) in (1..).zip(draws).take(listed) {
+                ui.separator();
+                ui.strong(reading.scene().origin_of(own.draw).to_string());
+                table(ui, id, &own.figures);
             }
-            Err(problem) => drop(ui.label(problem.message())),
         });
+    });
 }

@@ -54,7 +54,7 @@ impl Gallery {
         ui.horizontal_wrapped(|ui| {
             ui.label(RichText::new("Gallery").heading().strong());
             let search = egui::TextEdit::singleline(&mut self.search).hint_text("search");
-            ui.add(search.desired_width(140.0));
+            ui.add(search.desired_width(140.0)).request_focus();
             let hint = "Pick a scene, or drop your own shaders here. To edit one: `tesslab new DIR --from NAME`";
             style::message(ui, hint, style::QUIET_TEXT);
         });
@@ -107,6 +107,15 @@ impl Gallery {
                     .any(|text| text.to_lowercase().contains(&search))
             };
             let mut found: Vec<&mut Tile> = tiles.iter_mut().filter(is_found).collect();
+            // Enter opens the first scene that the search finds.
+            if !is_any_found
+                && !search.is_empty()
+                && ui.input(|input| input.key_pressed(egui::Key::Enter))
+            {
+                chosen = found
+                    .first()
+                    .map(|tile| Subject::Scene(tile.scene.name.into()));
+            }
             if !found.is_empty() {
                 is_any_found = true;
                 ui.label(RichText::new(*heading).size(15.0).strong());

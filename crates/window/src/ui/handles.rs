@@ -146,7 +146,7 @@ fn set_coordinate(number: &mut f64, coordinate: f32) {
 }
 
 pub fn paint(ui: &Ui, area: Rect, document: &Document) {
-    let painter = ui.painter_at(area);
+    let painter = ui.painter_at(area.intersect(ui.max_rect()));
     let mut handles = handles(document);
     if handles.is_empty() {
         let text = "nothing to drag: this scene gives no control points, and no uniform that is a position";

@@ -1,7 +1,8 @@
-//! Syntax highlighting for GLSL.
+//! Syntax highlighting for shaders and scenes.
 
 use std::ops::Range;
 
+use diagnostics::Source;
 use egui::Color32;
 use glsl::lexer::{self, FileId, Token, TokenKind};
 
@@ -83,40 +84,66 @@ fn mark_line(mut tokens: &[Token], kinds: &mut [Kind]) {
     }
 }
 
-/// Splits each line of `text` into pieces, each with the kind that decides its colour.
-pub fn lines(text: &str) -> Vec<Vec<(Kind, &str)>> {
-    let lexed = lexer::lex(text, FileId::default());
+/// Returns, for each byte of a shader or a scene, the kind that decides its colour.
+pub fn kinds(source: &Source) -> Vec<Kind> {
+    let text = &source.text;
     let mut kinds = vec![Kind::Other; text.len()];
+    if files::extension(&source.path) == "glib" {
+        mark_scene(source, &mut kinds);
+        return kinds;
+    }
+
+    let lexed = lexer::lex(text, FileId::default());
     for line in &lexed.lines {
         mark_line(line, &mut kinds);
     }
     for comment in &lexed.comments {
         kinds[comment.start..comment.end].fill(Kind::Comment);
     }
+    kinds
+}
 
-    let mut start = 0;
-    let mut lines = Vec::new();
-    for line in text.split_terminator('\n') {
-        let mut rest = line;
-        let mut pieces = Vec::new();
-        for run in kinds[start..start + line.len()].chunk_by(|one, next| one == next) {
-            let piece;
-            (piece, rest) = rest.split_at(run.len());
-            pieces.push((run[0], piece));
+/// Marks a scene's commands, numbers and comments.
+fn mark_scene(source: &Source, kinds: &mut [Kind]) {
+    // All that is in no command is a comment, or white space.
+    kinds.fill(Kind::Comment);
+    for words in scene::commands(&source.text) {
+        for (index, word) in words.into_iter().enumerate() {
+            let start = word.as_ptr() as usize - source.text.as_ptr() as usize;
+            kinds[start..start + word.len()].fill(match word.parse::<f64>() {
+                _ if index == 0 => Kind::Keyword,
+                Ok(_) => Kind::Number,
+                Err(_) => Kind::Other,
+            });
         }
-        lines.push(pieces);
-        start += line.len() + 1;
     }
-    lines
+}
+
+/// Splits `text` into pieces of one kind each. `kinds` has the kind of each of its bytes.
+pub fn pieces<'a>(mut text: &'a str, kinds: &[Kind]) -> Vec<(Kind, &'a str)> {
+    let mut pieces = Vec::new();
+    for run in kinds.chunk_by(|one, next| one == next) {
+        let piece;
+        (piece, text) = text.split_at(run.len());
+        pieces.push((run[0], piece));
+    }
+    pieces
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Kind::*, lines};
+    use super::Kind::*;
+    use super::*;
 
     #[test]
     fn a_line_is_cut_into_its_kinds_and_a_comment_goes_on() {
-        let cut = lines("float é=sin(p.x)*.5; /* a\nb */x");
+        let source = Source::new("a.frag", "float é=sin(p.x)*.5; /* a\nb */x");
+        let kinds = kinds(&source);
+        let cut: Vec<_> = source
+            .text
+            .lines()
+            .map(|line| pieces(line, &kinds[source.span_of(line).range]))
+            .collect();
 
         assert_eq!(
             cut[0][..3],

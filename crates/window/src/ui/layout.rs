@@ -1,25 +1,32 @@
 //! Lays out one frame of the window: the gallery, or the viewport with its panes, and then the notices over
 //! them.
 //!
-//! The controls are on the left. A `Dock` is a tabbed pane: the side one has the findings, the figures and the selected
-//! patch, and the bottom one has the source and the buffers.
+//! The controls are on the left, with the list of draws under them. The other panes are tabs of two docks, to the right of the
+//! viewport and below it. At their first sizes, they leave the viewport 40% of a window of 1280 by 720.
 
 use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
 use session::Subject;
+use std::sync::Arc;
 
-use super::dock::{Dock, Tab};
+use super::dock::Docks;
 use super::gallery::Gallery;
+use super::picture::PicturePlace;
 use super::{notices, panel, picture, status};
 use crate::actions::{self, Action};
 use crate::app::{App, CloseAction};
 use crate::document::Document;
+use crate::panes::{Dock, Pane};
 use crate::saved_state::{Panes, SavedState};
+use crate::shown::DragState;
 
 const MIN_CONTROLS_WIDTH: f32 = 300.0;
 const MIN_SIDE_WIDTH: f32 = 160.0;
 const MIN_BOTTOM_HEIGHT: f32 = 90.0;
 /// The fraction of the window's height that the bottom pane starts with.
-const DEFAULT_BOTTOM_FRACTION: f32 = 0.45;
+const DEFAULT_BOTTOM_FRACTION: f32 = 0.265;
+/// The fraction of the window's height that the list of draws starts with.
+const DEFAULT_DRAWS_FRACTION: f32 = 0.48;
+const STATUS_HEIGHT: f32 = 22.0;
 /// The width and height that the panes leave for the viewport, if the window is large enough.
 const MIN_PICTURE_SIDE: f32 = 160.0;
 
@@ -27,15 +34,15 @@ const MIN_PICTURE_SIDE: f32 = 160.0;
 pub struct Layout {
     /// The gallery's state, while the gallery is shown.
     gallery: Option<Gallery>,
-    side: Dock,
-    bottom: Dock,
+    docks: Docks,
     panes: Panes,
     /// The panes as they were last written to `SavedState`.
     remembered_panes: Panes,
     /// The scene or shaders that were last added to the list of recent ones.
     remembered_subject: Option<Subject>,
-    /// Where the picture is shown, in pixels from the window's top left.
-    pub picture: gl_types::Rect,
+    pub place: PicturePlace,
+    /// The factor by which keys have just asked to magnify the picture.
+    magnification: f32,
 }
 
 /// One pane's size in one frame. egui stores a size too, but would forget the user's choice if the window
@@ -80,24 +87,37 @@ impl Layout {
     pub fn new(panes: Panes) -> Self {
         Self {
             gallery: None,
-            side: Dock::new(&[Tab::Findings, Tab::Patch, Tab::Figures]),
-            bottom: Dock::new(&[Tab::Source, Tab::Buffers]),
+            docks: Docks::default(),
             panes,
             remembered_panes: panes,
             remembered_subject: None,
-            picture: gl_types::Rect::of_size([0, 0]),
+            place: PicturePlace::default(),
+            magnification: 1.0,
         }
     }
 
     /// Runs one frame: handles the keys, advances `app`, lays everything out, and records any finished edit.
     pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
-        for action in actions::pressed(ui.ctx()) {
-            app.act(action);
+        for action in actions::pressed(ui.ctx(), app.shows_gallery) {
+            match (action, &mut app.document) {
+                (Action::Magnify, _) => self.magnification *= 2.0,
+                (Action::Shrink, _) => self.magnification /= 2.0,
+                (Action::PreviousStep | Action::NextStep, Some(document))
+                    if document.panes.is_open(Pane::Draws) =>
+                {
+                    self.docks.draws.choose_neighbour(
+                        document,
+                        if action == Action::NextStep { 1 } else { -1 },
+                    );
+                }
+                _ => app.act(action),
+            }
         }
-        if picture::is_dragging(ui)
-            && let Some(shown) = app.shown_mut()
+        if let Some(shown) = app
+            .shown_mut()
+            .filter(|_| picture::drag_state(ui) == DragState::Dragging)
         {
-            shown.postpone_inspection();
+            shown.postpone_classifying();
         }
         app.tick();
 
@@ -119,6 +139,7 @@ impl Layout {
         if app.shows_help {
             notices::keys(ui, main_area);
         }
+        actions::note_keyboard_owner(ui.ctx());
     }
 
     /// Saves the pane layout and the open subject to `SavedState`, if they have changed.
@@ -127,7 +148,8 @@ impl Layout {
             return;
         };
         self.panes.shows_controls = app.shows_panel;
-        self.panes.shows_findings = document.view.wants_findings;
+        self.panes.shows_findings = document.panes.is_open(Pane::Findings);
+        self.panes.shows_draws = document.panes.is_open(Pane::Draws);
 
         if self.panes != self.remembered_panes {
             SavedState::update(|memory| memory.panes = self.panes);
@@ -156,14 +178,28 @@ impl Layout {
         area
     }
 
-    /// Shows the controls, and returns the area reserved for the status line.
+    /// Shows the controls and the list of draws. Returns the area reserved for the status line, whose figures are not known
+    /// until the frame has been drawn.
     fn show_controls(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         let room = ui.available_width();
         let size = PaneSize::within(room, MIN_CONTROLS_WIDTH, self.panes.controls_width.into());
         let controls = size.apply(ui, Panel::left("controls"));
 
         let shown = controls.show(ui, |ui| {
-            let status_area = panel::show(&mut ui.new_child(egui::UiBuilder::new()), app);
+            let mut inside = ui.new_child(egui::UiBuilder::new());
+            let status = Panel::bottom("status")
+                .frame(egui::Frame::NONE)
+                .exact_size(STATUS_HEIGHT);
+            let status_area = status.show(&mut inside, |ui| ui.max_rect()).inner;
+            if let Some(document) = &mut app.document {
+                self.show_draws(&mut inside, document);
+            }
+            let picture_width = app.shown().map_or(1, |shown| shown.picture_size[0]);
+            panel::show(
+                &mut inside,
+                app,
+                self.place.picture.size[0] as f32 / picture_width as f32,
+            );
             ui.take_available_space();
             status_area
         });
@@ -175,12 +211,25 @@ impl Layout {
 
     /// Shows the bottom and side panes. The bottom one is laid out first, so that it spans both the viewport
     /// and the side pane.
-    fn show_docks(&mut self, ui: &mut Ui, document: &mut Document) {
-        // The user has clicked a finding's line.
-        if document.source.must_scroll {
-            self.bottom.bring_to_front(Tab::Source);
+    fn show_draws(&mut self, ui: &mut Ui, document: &mut Document) {
+        let room = ui.available_height();
+        let wanted = self
+            .panes
+            .draws_height
+            .map_or((DEFAULT_DRAWS_FRACTION * room).round(), f32::from);
+        let size = PaneSize::within(room, MIN_BOTTOM_HEIGHT, wanted);
+        let panel = size.apply(ui, Panel::bottom("draws").frame(egui::Frame::NONE));
+        if let Some(height) = self
+            .docks
+            .show(ui, Dock::Left, panel, document)
+            .and_then(|shown| size.dragged_to(shown.y))
+        {
+            self.panes.draws_height = Some(height);
         }
+    }
 
+    /// Shows the bottom and side docks. The bottom one is laid out first, so that it spans both the viewport and the side one.
+    fn show_docks(&mut self, ui: &mut Ui, document: &mut Document) {
         let room = ui.available_height();
         let wanted = self
             .panes
@@ -189,19 +238,22 @@ impl Layout {
         let size = PaneSize::within(room, MIN_BOTTOM_HEIGHT, wanted);
         let bottom = size.apply(ui, Panel::bottom("bottom"));
         if let Some(height) = self
-            .bottom
-            .show(ui, bottom, document)
+            .docks
+            .show(ui, Dock::Bottom, bottom, document)
             .and_then(|shown| size.dragged_to(shown.y))
         {
             self.panes.bottom_height = Some(height);
         }
 
-        let room = ui.available_width();
-        let size = PaneSize::within(room, MIN_SIDE_WIDTH, self.panes.side_width.into());
+        let size = PaneSize::within(
+            ui.available_width(),
+            MIN_SIDE_WIDTH,
+            self.panes.side_width.into(),
+        );
         let side = size.apply(ui, Panel::right("side"));
         if let Some(width) = self
-            .side
-            .show(ui, side, document)
+            .docks
+            .show(ui, Dock::Right, side, document)
             .and_then(|shown| size.dragged_to(shown.x))
         {
             self.panes.side_width = width;
@@ -220,16 +272,34 @@ impl Layout {
             return ui.max_rect();
         };
         self.show_docks(ui, document);
+        document.view.is_highlighted =
+            self.docks.draws.highlights && app.shows_panel && document.panes.is_open(Pane::Draws);
+        // The panes have been laid out for this frame and this picture. If the viewport replaces either, they must catch up.
+        let seen_by_panes = |document: &Document, place: PicturePlace| {
+            let range = document
+                .shown
+                .as_ref()
+                .and_then(|shown| Some(shown.texture.as_ref()?.range));
+            (document.frame().map(Arc::as_ptr), range, place.picture.size)
+        };
+        let before = seen_by_panes(document, self.place);
+        let magnification = std::mem::replace(&mut self.magnification, 1.0);
         let central = CentralPanel::no_frame().show(ui, |ui| {
-            self.picture = picture::show(ui, document, app.drag_target);
+            self.place = picture::show(ui, document, app.drag_target, magnification);
             ui.max_rect()
         });
         let picture_area = central.inner;
+        if seen_by_panes(document, self.place) != before
+            && !document.is_playing()
+            && picture::drag_state(ui) == DragState::Still
+        {
+            ui.ctx().request_repaint();
+        }
+        document.inspect(&app.workers, picture::drag_state(ui));
 
         // The frame's statistics are known only now that it has been drawn.
         if status_area.is_some_and(|area| status::show(ui, area, document)) {
-            document.view.wants_findings = true;
-            self.side.bring_to_front(Tab::Findings);
+            document.panes.open(Pane::Findings);
         }
         if let Some(action) = notices::problems(ui, picture_area, document) {
             app.act(action);

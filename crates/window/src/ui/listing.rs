@@ -5,6 +5,7 @@
 //! the rows. Clicking a variable asks for the surface to be coloured by its value.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use diagnostics::{Severity, Source};
@@ -16,6 +17,8 @@ use super::style;
 use crate::source_view::SourceView;
 
 const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
+/// The colour of values from an earlier frame, and of code that the preprocessor leaves out.
+const STALE_COLOR: Color32 = Color32::from_gray(100);
 /// The width in characters of a line number and the gap after it.
 const MARGIN: usize = 6;
 /// The gap before each value.
@@ -23,7 +26,7 @@ const GAP: &str = "   ";
 
 /// Groups the steps that pass `is_wanted` by line and assignment target. The initialiser and the increment of
 /// a `for` share a group, so that each iteration shows the counter that its body saw.
-pub fn by_site(
+fn by_site(
     invocation: &Invocation,
     is_wanted: impl Fn(&Step) -> bool,
 ) -> BTreeMap<(usize, &str), Vec<&Step>> {
@@ -37,42 +40,50 @@ pub fn by_site(
     sites
 }
 
-/// Says which of a site's steps is number `index`: which call of its function, and which iteration within that call.
-fn position_among(steps: &[&Step], index: usize) -> String {
-    let calls: Vec<&[&Step]> = steps.chunk_by(|one, next| one.call == next.call).collect();
-    let call = calls.partition_point(|call| call[0].call < steps[index].call);
-    let iteration = index - calls[..call].iter().map(|call| call.len()).sum::<usize>();
-
-    let mut parts = Vec::new();
-    if calls.len() > 1 {
-        parts.push(format!("call {} of {}", call + 1, calls.len()));
-    }
-    if calls[call].len() > 1 {
-        parts.push(format!(
-            "iteration {iteration} of 0-{}",
-            calls[call].len() - 1
-        ));
-    }
-    if parts.is_empty() {
-        String::new()
-    } else {
-        format!(" [{}]", parts.join(", "))
-    }
+/// Splits a site's steps into those of each call of its function.
+fn by_call<'a, 'b>(steps: &'a [&'b Step]) -> Vec<&'a [&'b Step]> {
+    steps.chunk_by(|one, next| one.call == next.call).collect()
 }
 
-/// What one line assigned, in the selected loop iteration.
+/// Returns the most calls that reached any one line, and the most times that a line ran within the call with index `call`.
+pub fn most_calls_and_iterations(invocation: &Invocation, call: usize) -> [usize; 2] {
+    let mut most = [0; 2];
+    for steps in by_site(invocation, |_| true).values() {
+        let calls = by_call(steps);
+        most = [
+            most[0].max(calls.len()),
+            most[1].max(calls[call.min(calls.len() - 1)].len()),
+        ];
+    }
+    most
+}
+
+/// What one line assigned, in the selected call and loop iteration.
 struct Value<'a> {
     step: &'a Step,
     text: String,
 }
 
 impl<'a> Value<'a> {
-    fn of(steps: &[&'a Step], iteration: usize) -> Self {
-        let last = steps.len() - 1;
-        let iteration = iteration.min(last);
-        let step = steps[iteration];
+    fn of(steps: &[&'a Step], place: &SourceView) -> Self {
+        let calls = by_call(steps);
+        let call = place.call.min(calls.len() - 1);
+        let last = calls[call].len() - 1;
+        let iteration = place.iteration.min(last);
+        let step = calls[call][iteration];
 
-        let count = position_among(steps, iteration);
+        let mut position = Vec::new();
+        if calls.len() > 1 {
+            position.push(format!("call {} of {}", call + 1, calls.len()));
+        }
+        if last > 0 {
+            position.push(format!("iteration {iteration} of 0-{last}"));
+        }
+        let count = if position.is_empty() {
+            String::new()
+        } else {
+            format!(" [{}]", position.join(", "))
+        };
         let text = format!(
             "{GAP}{} = {}{count}",
             step.label(Number::brief),
@@ -81,8 +92,10 @@ impl<'a> Value<'a> {
         Self { step, text }
     }
 
-    fn show(&self, ui: &mut Ui) {
-        let color = if self.step.is_finite() {
+    fn show(&self, ui: &mut Ui, is_current: bool) {
+        let color = if !is_current {
+            STALE_COLOR
+        } else if self.step.is_finite() {
             VALUE_COLOR
         } else {
             style::color_of(Severity::Error)
@@ -97,7 +110,8 @@ impl<'a> Value<'a> {
 struct ListingRow<'a> {
     /// The line number, counted from 1.
     line: usize,
-    has_code: bool,
+    /// The line's text, or `None` in a row that has only values.
+    code: Option<&'a str>,
     /// The row's width in characters.
     width: usize,
     /// The number of characters before the line's first word, including the margin.
@@ -107,9 +121,9 @@ struct ListingRow<'a> {
 
 /// Lays out the source and the invocation's values in rows, for a pane `room` characters wide.
 fn rows<'a>(
-    source: &Source,
+    source: &'a Source,
     invocation: Option<&'a Invocation>,
-    iteration: usize,
+    place: &SourceView,
     room: usize,
 ) -> Vec<ListingRow<'a>> {
     let is_of_file = |step: &Step| step.site.span.source.path == source.path;
@@ -123,7 +137,7 @@ fn rows<'a>(
         let indent = width_of(&text[..text.len() - text.trim_start().len()]);
         let mut row = ListingRow {
             line,
-            has_code: true,
+            code: Some(text),
             width: width_of(text),
             indent,
             values: Vec::new(),
@@ -131,12 +145,12 @@ fn rows<'a>(
 
         // The keys are (line, target), and "" sorts first, so this range is every target on the line.
         for (_, steps) in sites.range((line, "")..(line + 1, "")) {
-            let value = Value::of(steps, iteration);
+            let value = Value::of(steps, place);
             if row.width + value.text.len() > room {
                 rows.push(row);
                 row = ListingRow {
                     line,
-                    has_code: false,
+                    code: None,
                     width: indent,
                     indent,
                     values: Vec::new(),
@@ -161,88 +175,110 @@ fn caveats(ui: &mut Ui, invocation: &Invocation) {
     }
 }
 
-/// Shows the listing, and returns the variable that the user clicked, if any.
-///
-/// It also updates `place`: a click on a line number highlights that line, and a request to scroll is
-/// cleared.
-pub fn show(
-    ui: &mut Ui,
-    source: &Arc<Source>,
-    invocation: Option<&Invocation>,
-    place: &mut SourceView,
-) -> Option<Expression> {
-    if let Some(invocation) = invocation {
-        caveats(ui, invocation);
-    }
+/// One file, and what is shown with it.
+pub struct Listing<'a> {
+    pub source: &'a Arc<Source>,
+    /// The kind of each byte of the source.
+    pub kinds: &'a [Kind],
+    /// The bytes of the lines that conditional directives leave out.
+    pub inactive: Vec<Range<usize>>,
+    pub is_shader: bool,
+    pub invocation: Option<&'a Invocation>,
+    /// Whether the invocation is of the frame on screen.
+    pub is_current: bool,
+}
 
-    let lines = highlight::lines(&source.text);
-    let font = TextStyle::Monospace.resolve(ui.style());
-    let character_width = ui.fonts_mut(|fonts| fonts.glyph_width(&font, '0'));
-    let rows = rows(
-        source,
-        invocation,
-        place.iteration,
-        (ui.available_width() / character_width) as usize,
-    );
-    // The number of the highlighted line, if it is in this file.
-    let lit = place
-        .line
-        .as_ref()
-        .filter(|line| line.source.path == source.path)
-        .map(|line| line.line());
-
-    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
-    let row_height = ui.text_style_height(&TextStyle::Monospace);
-    ui.spacing_mut().interact_size.y = row_height;
-
-    // A file opens at its first value, and keeps its scroll position from then on.
-    let id = egui::Id::unique(("listing", &source.path));
-    let is_new = invocation.is_some()
-        && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
-    let first_value = rows.iter().position(|row| !row.values.is_empty());
-    let lit_row = rows.iter().position(|row| Some(row.line) == lit);
-    let must_scroll = std::mem::take(&mut place.must_scroll);
-
-    let mut area = ScrollArea::both().id_salt(id).auto_shrink(false);
-    let row_to_show = if must_scroll && lit_row.is_some() {
-        lit_row
-    } else if is_new {
-        first_value
-    } else {
-        None
-    };
-    if let Some(index) = row_to_show {
-        // Leave three rows of context above it.
-        area = area.vertical_scroll_offset(index.saturating_sub(3) as f32 * row_height);
-    }
-
-    let mut clicked = None;
-    area.show_rows(ui, row_height, rows.len(), |ui, visible| {
-        for row in &rows[visible] {
-            ui.horizontal(|ui| {
-                if row.has_code {
-                    line_number(ui, source, row.line, lit, place);
-                    let pieces = lines.get(row.line - 1).map_or(&[][..], Vec::as_slice);
-                    if let Some(variable) = code(ui, pieces, invocation) {
-                        clicked = Some(Expression {
-                            file: source.path.display().to_string(),
-                            line: row.line,
-                            text: variable.to_owned(),
-                            stage: invocation.map(|invocation| invocation.stage),
-                        });
-                    }
-                } else {
-                    ui.add_space(row.indent as f32 * character_width);
-                }
-
-                for value in &row.values {
-                    value.show(ui);
-                }
-            });
+impl Listing<'_> {
+    /// Shows the listing, and returns the variable that the user clicked, if any.
+    ///
+    /// It also updates `place`: a click on a line number highlights that line, and a request to scroll is cleared.
+    pub fn show(&self, ui: &mut Ui, place: &mut SourceView) -> Option<Expression> {
+        let Self {
+            source, invocation, ..
+        } = *self;
+        if let Some(invocation) = invocation.filter(|_| self.is_shader) {
+            caveats(ui, invocation);
         }
-    });
-    clicked
+
+        let font = TextStyle::Monospace.resolve(ui.style());
+        let character_width = ui.fonts_mut(|fonts| fonts.glyph_width(&font, '0'));
+        let rows = rows(
+            source,
+            invocation,
+            place,
+            (ui.available_width() / character_width) as usize,
+        );
+        // The number of the highlighted line, if it is in this file.
+        let lit = place
+            .line
+            .as_ref()
+            .filter(|line| line.source.path == source.path)
+            .map(|line| line.line());
+
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
+        let row_height = ui.text_style_height(&TextStyle::Monospace);
+        ui.spacing_mut().interact_size.y = row_height;
+
+        // A file opens at its first value in `main`, and keeps its scroll position from then on.
+        let id = egui::Id::unique(("listing", &source.path));
+        let is_new = invocation.is_some()
+            && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
+        let in_main = rows
+            .iter()
+            .position(|row| row.values.iter().any(|value| value.step.call.is_none()));
+        let first_value = in_main.or(rows.iter().position(|row| !row.values.is_empty()));
+        let lit_row = rows.iter().position(|row| Some(row.line) == lit);
+        // A finding's line is shown before its values have been traced, and must stay in view when they come.
+        let must_scroll = std::mem::take(&mut place.must_scroll) || is_new;
+
+        let mut area = ScrollArea::both().id_salt(id).auto_shrink(false);
+        let row_to_show = if must_scroll && lit_row.is_some() {
+            lit_row
+        } else if is_new {
+            first_value
+        } else {
+            None
+        };
+        if let Some(index) = row_to_show {
+            // Leave two rows of context above it.
+            area = area.vertical_scroll_offset(index.saturating_sub(2) as f32 * row_height);
+        }
+
+        let mut clicked = None;
+        area.show_rows(ui, row_height, rows.len(), |ui, visible| {
+            for row in &rows[visible] {
+                ui.horizontal(|ui| {
+                    if let Some(text) = row.code {
+                        line_number(ui, source, row.line, lit, place);
+                        let bytes = source.span_of(text).range;
+                        if self.inactive.iter().any(|inactive| {
+                            inactive.start < bytes.end && bytes.start < inactive.end
+                        }) {
+                            ui.label(RichText::new(text).monospace().color(STALE_COLOR))
+                                .on_hover_text("This branch is not compiled");
+                        } else if let Some(variable) =
+                            code(ui, &highlight::pieces(text, &self.kinds[bytes]), invocation)
+                        {
+                            clicked = Some(Expression {
+                                file: source.path.display().to_string(),
+                                line: row.line,
+                                text: variable.to_owned(),
+                                stage: invocation.map(|invocation| invocation.stage),
+                            });
+                        }
+                    } else {
+                        ui.add_space(row.indent as f32 * character_width);
+                    }
+
+                    for value in &row.values {
+                        value.show(ui, self.is_current);
+                    }
+                });
+            }
+        });
+        clicked
+    }
 }
 
 /// Shows a line number, which highlights its line when clicked.

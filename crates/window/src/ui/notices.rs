@@ -100,12 +100,17 @@ pub fn problems(ui: &Ui, area: Rect, document: &Document) -> Option<Action> {
         return action;
     }
 
-    if let Some(inspection) = shown.map(|shown| &shown.inspection)
-        && inspection.content == FrameContent::Empty
-        && inspection.findings.count(Severity::Warning) > 0
+    if shown.is_some_and(|shown| shown.content == FrameContent::Empty)
+        && let Some((findings, is_current)) = document.findings()
+        && findings.count(Severity::Warning) > 0
     {
         WHY_EMPTY.show(ui, area, |ui| {
-            diagnostics(ui, &inspection.findings, Severity::Warning)
+            ui.multiply_opacity(if is_current {
+                1.0
+            } else {
+                style::STALE_OPACITY
+            });
+            diagnostics(ui, findings, Severity::Warning)
         });
     }
     None
@@ -222,7 +227,12 @@ fn key_rows(ui: &mut Ui) {
         let mut names = Vec::new();
         for binding in alternatives {
             let name = ui.ctx().format_shortcut(&binding.shortcut);
-            names.push(name.replace("Questionmark", "?"));
+            names.push(
+                name.replace("Questionmark", "?")
+                    .replace("Equals", "=")
+                    .replace("Plus", "+")
+                    .replace("Minus", "-"),
+            );
         }
         key_row(ui, &names.join(", "), alternatives[0].description);
     }

@@ -1,15 +1,11 @@
-//! The viewport, the part of the window that the scene is drawn in: its pointer input, and the text over it.
+//! The viewport, the part of the window that has the picture: where the picture lies in it, and its pointer input.
 
-use egui::{
-    Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
-};
-use glam::{UVec2, Vec2, vec2};
-use inspect::overlay;
-use inspect::text_renderer::{Anchor, Label, TextRenderer};
+use egui::{PointerButton, Pos2, Rect, Response, Sense, Ui};
+use glam::{Vec2, vec2};
 use scene::DrawState;
 use session::Session;
 
-use super::handles;
+use super::{handles, picture_text};
 use crate::canvas::Quality;
 use crate::document::Document;
 use crate::orbit::{DragTarget, Orbit};
@@ -18,80 +14,191 @@ use crate::shown::{DragState, Playback};
 /// The scroll distance, in points, that doubles the zoom.
 const SCROLL_PER_DOUBLING: f32 = 240.0;
 
-/// Returns the size that the frame must keep, if it has one. A scene of a single frame, as every capture is, holds viewports,
-/// textures and values that were made for its own size.
-fn fixed_size(document: &Document) -> Option<Vec2> {
-    let scene = document.shown.as_ref()?.session.scene();
-    scene
-        .is_single_frame
-        .then(|| UVec2::from(scene.size).as_vec2())
+/// Where the picture is shown, in pixels from the window's top left.
+#[derive(Clone, Copy)]
+pub struct PicturePlace {
+    pub picture: gl_types::Rect,
+    /// The part of the window outside which nothing of the picture is seen.
+    pub viewport: gl_types::Rect,
 }
 
-/// Handles input and redraws the document's frame. It has the size of `ui`, or else is scaled to fit in there. Returns the
-/// picture's top left corner and its size, in pixels.
-pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> gl_types::Rect {
-    let mut area = ui.max_rect();
-    let fixed_size = fixed_size(document);
-    if let Some(size) = fixed_size.map(|size| egui::vec2(size.x, size.y)) {
-        area = Rect::from_center_size(area.center(), size * (area.size() / size).min_elem());
-    }
-    let in_pixels = |corner: Pos2| (vec2(corner.x, corner.y) * ui.pixels_per_point()).round();
-    let corner = in_pixels(area.min);
-    let size = in_pixels(area.max) - corner;
-    let frame_size = fixed_size.unwrap_or(size);
-
-    if size.min_element() >= 1.0 {
-        // Leave a border unclaimed, so that the panes' edges can still be dragged to resize them.
-        let rim = ui.style().interaction.resize_grab_radius_side;
-        let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
-        // Pointer positions are still measured against the whole viewport.
-        pointer.rect = area;
-        let is_of_handle = handles::drag(ui, &pointer, document);
-        if !is_of_handle && let Some(shown) = &mut document.shown {
-            move_camera(ui, &pointer, &mut shown.session, drag_target);
+impl Default for PicturePlace {
+    fn default() -> Self {
+        let empty = gl_types::Rect::of_size([0, 0]);
+        Self {
+            picture: empty,
+            viewport: empty,
         }
-        select_if_clicked(&pointer, document);
-
-        let text_renderer = TextRenderer::with_scale(ui.pixels_per_point().round() as u32);
-        let drag_state = if is_dragging(ui) {
-            DragState::Dragging
-        } else {
-            DragState::Still
-        };
-        for label in refresh(document, frame_size, drag_state, text_renderer) {
-            paint_label(ui, corner, size.y / frame_size.y, &label);
-        }
-        if document.shows_handles {
-            handles::paint(ui, area, document);
-        }
-        // No event marks the end of a scroll, so request the full-quality frame that follows a draft.
-        let is_draft = document
-            .shown
-            .as_ref()
-            .is_some_and(|shown| shown.quality != Quality::Full);
-        if document.needs_rebuild || (is_draft && !ui.input(|input| input.pointer.any_down())) {
-            ui.ctx().request_repaint();
-        }
-        if let Some(traced) = document.view.traced {
-            let point = area.center() + egui::vec2(traced.x, traced.y) * area.height();
-            ui.painter()
-                .circle_stroke(point, 6.0, (3.0, Color32::BLACK));
-            ui.painter()
-                .circle_stroke(point, 6.0, (1.5, Color32::WHITE));
-        }
-    }
-    gl_types::Rect {
-        corner: corner.as_ivec2().to_array(),
-        size: size.as_uvec2().to_array(),
     }
 }
 
-/// Whether the user is dragging anything in the window, scrolling or pinching.
-pub fn is_dragging(ui: &Ui) -> bool {
-    ui.input(|input| {
+/// The picture's rectangle in points, and its size in its own pixels.
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub rect: Rect,
+    pub size: egui::Vec2,
+}
+
+impl Placed {
+    fn of(document: &Document, viewport: Rect) -> Self {
+        let size = document.shown.as_ref().map_or(viewport.size(), |shown| {
+            shown.picture_size.map(|side| side as f32).into()
+        });
+        Self {
+            rect: document.magnifier.place(viewport, size),
+            size,
+        }
+    }
+
+    /// Returns the picture's pixel at a point of the window, counted from the top left.
+    pub fn pixel_at(self, point: Pos2) -> Option<[u32; 2]> {
+        let pixel = ((point - self.rect.min) / self.rect.size() * self.size).floor();
+        let is_inside = pixel.min_elem() >= 0.0 && pixel.x < self.size.x && pixel.y < self.size.y;
+        is_inside.then_some([pixel.x as u32, pixel.y as u32])
+    }
+
+    /// Returns the square of the window that one of the picture's pixels covers.
+    pub fn square_of(self, pixel: [u32; 2]) -> Rect {
+        let side = self.rect.size() / self.size;
+        Rect::from_min_size(
+            self.rect.min + egui::Vec2::from(pixel.map(|place| place as f32)) * side,
+            side,
+        )
+    }
+}
+
+/// Handles input, and redraws the document's frame if it is out of date. `magnification` is the factor that keys have asked for.
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    drag_target: DragTarget,
+    magnification: f32,
+) -> PicturePlace {
+    let viewport = ui.max_rect();
+    if viewport.size().min_elem() < 1.0 {
+        return PicturePlace::default();
+    }
+    // Leave a border unclaimed, so that the panes' edges can still be dragged to resize them.
+    let rim = ui.style().interaction.resize_grab_radius_side;
+    let pointer = ui.allocate_rect(viewport.shrink(rim), Sense::CLICK | Sense::DRAG);
+    handle_input(ui, pointer.clone(), document, drag_target, magnification);
+
+    let playback = if document.is_playing() {
+        Playback::Playing
+    } else {
+        Playback::Stopped
+    };
+    if let Some(shown) = &mut document.shown {
+        let size = document.frame_size.in_pixels(
+            shown.session.scene(),
+            ui.ctx().content_rect().size(),
+            viewport.size(),
+            ui.pixels_per_point(),
+        );
+        shown.refresh(&document.view, size, playback, drag_state(ui));
+    }
+
+    let placed = Placed::of(document, viewport);
+    picture_text::paint(ui, placed, pointer.hover_pos(), document);
+    if document.shows_handles && shows_frame(document) {
+        handles::paint(ui, placed.rect, document);
+    }
+    // No event marks the end of a scroll, so request the full-quality frame that follows a draft.
+    let is_draft = document
+        .shown
+        .as_ref()
+        .is_some_and(|shown| shown.quality != Quality::Full);
+    if document.needs_rebuild || (is_draft && !ui.input(|input| input.pointer.any_down())) {
+        ui.ctx().request_repaint();
+    }
+
+    let in_pixels = |rect: Rect| {
+        let [corner, end] = [rect.min, rect.max]
+            .map(|point| (vec2(point.x, point.y) * ui.pixels_per_point()).round());
+        gl_types::Rect {
+            corner: corner.as_ivec2().to_array(),
+            size: (end - corner).as_uvec2().to_array(),
+        }
+    };
+    PicturePlace {
+        picture: in_pixels(placed.rect),
+        viewport: in_pixels(viewport),
+    }
+}
+
+/// Whether the picture is of the frame, and not of a texture or another target.
+fn shows_frame(document: &Document) -> bool {
+    document
+        .shown
+        .as_ref()
+        .is_some_and(|shown| !document.view.shows_other_target(shown.session.scene()))
+}
+
+/// Drags and scrolls move the camera. They move the picture instead while that is magnified or is a texture, or with Alt.
+fn handle_input(
+    ui: &Ui,
+    mut pointer: Response,
+    document: &mut Document,
+    drag_target: DragTarget,
+    mut magnification: f32,
+) {
+    let viewport = ui.max_rect();
+    let placed = Placed::of(document, viewport);
+    // Pointer positions are measured against the whole picture.
+    pointer.rect = placed.rect;
+    if let Some(pixel) = pointer
+        .interact_pointer_pos()
+        .filter(|_| pointer.clicked())
+        .and_then(|point| placed.pixel_at(point))
+    {
+        document.click(pixel);
+    }
+
+    let moves_picture = !document.magnifier.is_fitted()
+        || document.view.texture.is_some()
+        || ui.input(|input| input.modifiers.alt);
+    if shows_frame(document) && handles::drag(ui, &pointer, document) {
+        return;
+    }
+    if moves_picture {
+        document
+            .magnifier
+            .pan(pointer.drag_delta(), viewport, placed.size);
+        magnification *= zoom_factor(ui, &pointer).powi(2);
+    } else if let Some(shown) = &mut document.shown {
+        move_camera(ui, &pointer, &mut shown.session, drag_target);
+    }
+    if magnification != 1.0 {
+        let pivot = pointer.hover_pos().unwrap_or(viewport.center());
+        document
+            .magnifier
+            .magnify(magnification, pivot, viewport, placed.size);
+        // The controls, which have the scale, were laid out before this.
+        ui.ctx().request_repaint();
+    }
+}
+
+/// Returns the factor by which the user has just scrolled or pinched over the viewport.
+fn zoom_factor(ui: &Ui, pointer: &Response) -> f32 {
+    let (pinch, scroll) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta.y));
+    if pointer.hovered() {
+        pinch * (scroll / SCROLL_PER_DOUBLING).exp2()
+    } else {
+        1.0
+    }
+}
+
+/// Returns whether the user is dragging anything in the window, scrolling or pinching.
+pub fn drag_state(ui: &Ui) -> DragState {
+    let is_dragging = ui.input(|input| {
         let is_held = input.pointer.any_down() && input.pointer.is_decidedly_dragging();
         is_held || input.smooth_scroll_delta != egui::Vec2::ZERO || input.zoom_delta() != 1.0
-    })
+    });
+    if is_dragging {
+        DragState::Dragging
+    } else {
+        DragState::Still
+    }
 }
 
 /// Applies drags, scrolls and pinches to the session's camera. Ctrl turns the whole scene instead, and Shift
@@ -122,101 +229,8 @@ fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: 
         }
     }
 
-    let pinch = ui.input(|input| input.zoom_delta());
-    let scroll = ui.input(|input| input.smooth_scroll_delta.y);
-    let factor = pinch * (scroll / SCROLL_PER_DOUBLING).exp2();
-    if pointer.hovered() && factor != 1.0 {
+    let factor = zoom_factor(ui, pointer);
+    if factor != 1.0 {
         orbit.zoom(factor);
     }
-}
-
-/// On a click, selects the patch under the pointer and traces the shaders at that point. A click on the
-/// background clears both.
-fn select_if_clicked(pointer: &Response, document: &mut Document) {
-    if !pointer.clicked() {
-        return;
-    }
-    let (Some(click), Some(shown)) = (pointer.interact_pointer_pos(), &document.shown) else {
-        return;
-    };
-
-    let offset =
-        (click - pointer.rect.min) * (shown.session.size[1] as f32 / pointer.rect.height());
-    let pixel = [offset.x as u32, offset.y as u32];
-    let picked = shown.with_probe(&document.view, shown.session.size, |probe, options| {
-        overlay::pick(probe, options, pixel)
-    });
-    document.view.selected = picked.unwrap_or(None);
-    document.shows_patch = document.view.selected.is_some();
-
-    // `traced` is measured from the viewport's centre in viewport heights, so that it survives a resize. A
-    // surface without patches can be traced too.
-    let size = UVec2::from(shown.session.size).as_vec2();
-    let middle_of_pixel = UVec2::from(pixel).as_vec2() + 0.5;
-    let is_on_surface = document.view.selected.is_some() || shown.shows_something_at(pixel);
-    document.view.traced = is_on_surface.then(|| (middle_of_pixel - size / 2.0) / size.y);
-}
-
-/// Redraws the frame if it is out of date, and returns the labels that go over it.
-fn refresh(
-    document: &mut Document,
-    size: Vec2,
-    drag_state: DragState,
-    text_renderer: TextRenderer,
-) -> Vec<Label> {
-    let playback = if document.is_playing() {
-        Playback::Playing
-    } else {
-        Playback::Stopped
-    };
-    let mut labels = Vec::new();
-
-    if let Some(shown) = &mut document.shown {
-        let size = size.as_uvec2().to_array();
-        shown.refresh(&document.view, size, playback, drag_state);
-        labels = shown.with_probe(&document.view, size, |probe, options| {
-            overlay::captions(probe, options, text_renderer)
-        });
-    } else if !document.report.has_errors() {
-        labels.push(
-            text_renderer
-                .plate("loading")
-                .placed(Anchor::CENTER, size / 2.0),
-        );
-    }
-
-    if document.view.frozen.is_some() {
-        let top = vec2(size.x / 2.0, text_renderer.pixels(10.0));
-        labels.push(
-            text_renderer
-                .plate("tessellation frozen")
-                .placed(Anchor::TOP_CENTER, top),
-        );
-    }
-    labels
-}
-
-/// Paints a label, scaled as the picture is. egui frees the texture once this frame is painted.
-fn paint_label(ui: &Ui, picture_corner: Vec2, scale: f32, label: &Label) {
-    let largest = ui.input(|input| input.max_texture_side);
-    let size = [label.image.width() as usize, label.image.height() as usize];
-    if size.iter().any(|&side| side > largest) {
-        return;
-    }
-
-    let image = ColorImage::from_rgba_unmultiplied(size, &label.image);
-    let texture = ui
-        .ctx()
-        .load_texture("sticker", image, TextureOptions::NEAREST);
-
-    let corner = picture_corner + scale * label.corner.as_vec2();
-    let in_pixels =
-        Rect::from_min_size(pos2(corner.x, corner.y), scale * texture.resolution_vec2());
-    let whole_texture = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
-    ui.painter().image(
-        texture.id(),
-        in_pixels / ui.pixels_per_point(),
-        whole_texture,
-        Color32::WHITE,
-    );
 }

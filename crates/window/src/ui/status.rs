@@ -19,10 +19,20 @@ pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
             .layout(Layout::right_to_left(Align::Center)),
     );
 
+    // While the findings are closed, the frame is searched only once after each load, so the count can grow old.
+    let findings = document.findings();
     let warnings = document.report.count(Severity::Warning)
-        + shown.inspection.findings.count(Severity::Warning);
+        + findings.map_or(0, |(report, _)| report.count(Severity::Warning));
+    let opacity = if findings.is_some_and(|(_, is_current)| is_current) {
+        1.0
+    } else {
+        0.6
+    };
     let text = RichText::new(counted(warnings as u64, "warning"))
-        .color(style::color_of(Severity::Warning));
+        .color(style::color_of(Severity::Warning).gamma_multiply(opacity));
+    if findings.is_none() && warnings == 0 {
+        row.weak(RichText::new("checking…").small());
+    }
     let is_clicked = warnings > 0
         && row
             .small_button(text)
