@@ -9,6 +9,7 @@ mod drag;
 mod front_end;
 mod inputs;
 mod inspection;
+mod interface;
 mod measure;
 mod own_shaders;
 mod peers;
@@ -67,7 +68,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 20] = [
+const ALL: [(&str, Benchmark); 21] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -85,6 +86,7 @@ const ALL: [(&str, Benchmark); 20] = [
     ("capture", capture::run),
     ("reload", reload::run),
     ("drag", drag::run),
+    ("interface", interface::run),
     ("scaling", scaling::run),
     ("passes", scaling::passes),
     ("front-end", front_end::run),
