@@ -36,10 +36,13 @@ impl<'a, Q: Question> Reading<'a, Q> {
     }
 }
 
+/// The channel on which the worker will answer.
+type Awaited<Q> = Receiver<Result<<Q as Question>::Answer>>;
+
 /// Keeps the latest answer to a question. Only one is asked at a time, so a frame that is replaced while the worker is busy is
 /// never inspected.
 pub struct Inquiry<Q: Question> {
-    pending: Option<(Asked<Q>, Receiver<Result<Q::Answer>>)>,
+    pending: Option<(Asked<Q>, Awaited<Q>)>,
     latest: Option<(Asked<Q>, Result<Q::Answer>)>,
 }
 
