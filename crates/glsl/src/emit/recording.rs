@@ -13,16 +13,21 @@
 //! expression of the user's, evaluated after a given line, or a condition that is evaluated before each read of a
 //! uniform, to learn whether the read really happens.
 
+use gl_types::Stage;
+
 use super::emitter::{Emitter, Wrap};
 use super::guards;
 use super::records::{
     non_finite, prepare_read_back, put, run_after, save_value, type_name_of, words_of,
 };
 use crate::analysis::Module;
-use crate::analysis::accesses::{Assignment, AssignmentKind};
+use crate::analysis::accesses::{Access, Assignment, AssignmentKind};
+use crate::analysis::qualifiers::Storage;
 use crate::instrument::watch::{InsertionPoint, Watch};
 use crate::instrument::{self, Recording, Site, SiteKind, SiteSource, UNDEFINED};
-use crate::syntax::{DeclaratorId, ExprId, Keyword, LoopCondition, StmtId, StmtKind, StmtRole};
+use crate::syntax::{
+    DeclaratorId, ExprId, ExprKind, Keyword, LoopCondition, StmtId, StmtKind, StmtRole,
+};
 use crate::types::{BaseType, Type};
 
 /// Inserts the code for every site of the requested recording, and for the watch. With no recording it does nothing, so
@@ -150,6 +155,11 @@ fn record_assignment(
         .iter()
         .map(|index| format!("uint({index})"))
         .collect();
+    if let Some(value) = value_for_control_output(module, site, assignment, target) {
+        let saved = save_value(emitter, value, site.leaves[0].ty);
+        let put_record = put(number, [index_words, value_words(site, &saved)].concat());
+        return emitter.wrap(assignment.expr, "(", format!(", {put_record}, {saved})"));
+    }
     // Reading a shared output back could return another invocation's value.
     if matches!(site.kind, SiteKind::SharedWrite { .. }) {
         return record_value_of(emitter, number, site, assignment.expr, index_words);
@@ -160,6 +170,41 @@ fn record_assignment(
         [index_words, value_words(site, &read_back.code)].concat(),
     );
     run_after(emitter, assignment, &put_record, &read_back);
+}
+
+/// Returns the `x` of `output = x` in a control shader, if `x` is all that the site records.
+///
+/// That value is recorded on its way to the output. A GPU runs a patch's invocations together, so the output may hold
+/// another invocation's value as soon as it is written, and NVIDIA's compiler reads it even for the assignment's own value.
+fn value_for_control_output(
+    module: &Module,
+    site: &Site,
+    assignment: &Assignment,
+    target: &Access,
+) -> Option<ExprId> {
+    let (
+        ExprKind::Assign {
+            operator: None,
+            value,
+            ..
+        },
+        [leaf],
+    ) = (&module.tree[assignment.expr].kind, &site.leaves[..])
+    else {
+        return None;
+    };
+    let is_output = module.is_built_in(target.symbol)
+        || module
+            .globals
+            .of_symbol(target.symbol)
+            .is_some_and(|global| {
+                module.globals.variables[global].qualifiers.storage == Storage::Out
+            });
+    let is_whole_value = leaf.path.is_empty()
+        && leaf.ty == module.types.of(target.expr())
+        && (target.part_expr() == target.expr()
+            || matches!(site.kind, SiteKind::SharedWrite { .. }));
+    (module.dialect.stage == Stage::Control && is_output && is_whole_value).then_some(*value)
 }
 
 /// Records the end of a call, with its result: `f(x)` becomes `($t = (f(x)), $put(site, $t), $t)`.
