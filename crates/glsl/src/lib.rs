@@ -33,7 +33,7 @@ pub use emit::{Additions, Emitted, Fallbacks, LineMap, emit};
 pub use generated_names::user_names;
 pub use instrument::watch::{self, Watch};
 pub use instrument::{Leaf, Recording, Site, SiteKind, sites};
-pub use log::{compile_errors, link_error};
+pub use log::{compile_errors, link_errors};
 pub use options::{Diagonals, HostLocation, HostMacro, Options, Prelude, Selection, SourceOptions};
 pub use queries::outputs::Output;
 pub use queries::uniform_blocks::Usage;

@@ -66,7 +66,7 @@ impl Builder<'_> {
         match self.gpu.program(&stages, &self.captured) {
             Ok(program) => Ok(program),
             Err(BuildError::Link(log)) => {
-                Err(vec![glsl::link_error(&log, translation, self.place)])
+                Err(glsl::link_errors(&log, translation, &line_maps, self.place))
             }
             Err(BuildError::Compile(logs)) => {
                 let mut errors = Vec::new();

@@ -1,9 +1,11 @@
-//! Converts a program's link log to a diagnostic.
+//! Converts a program's link log to diagnostics.
 
 use diagnostics::{Code, Diagnostic, Span};
 use gl_types::Stage;
 
-use super::text::{causes, quoted_name, requoted};
+use super::compile_errors;
+use super::text::{PlacedError, causes, parts_by_stage, quoted_name, requoted};
+use crate::emit::LineMap;
 use crate::generated_names::user_names;
 use crate::translate::{TranslatedShader, Translation};
 
@@ -46,9 +48,37 @@ fn declarations_named_by(message: &str, translation: &Translation) -> Vec<Span> 
     Vec::new()
 }
 
-/// Converts a link log to a diagnostic, located at the last declaration of the name that the log mentions, or else at
+/// Converts a link log to diagnostics. `line_maps` has one entry for each of the translation's shaders.
+///
+/// NVIDIA finishes compiling only when it links, so its link log may hold one stage's compile errors, with their lines.
+pub fn link_errors(
+    log: &str,
+    translation: &Translation,
+    line_maps: &[LineMap],
+    program: &Span,
+) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for (stage, entries) in parts_by_stage(log) {
+        let mut shaders = translation.shaders.iter().zip(line_maps);
+        let names_a_line = causes(&entries)
+            .into_iter()
+            .filter_map(PlacedError::parse)
+            .any(|error| error.line > 0);
+        if let Some((shader, lines)) = shaders.find(|(shader, _)| shader.stage == stage)
+            && names_a_line
+        {
+            errors.extend(compile_errors(&causes(&entries).join("\n"), lines, shader));
+        }
+    }
+    if errors.is_empty() {
+        errors.push(link_error(log, translation, program));
+    }
+    errors
+}
+
+/// Converts a link log to one diagnostic, located at the last declaration of the name that the log mentions, or else at
 /// `program`.
-pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
+fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
     let mut message = user_names(&causes(log).join("\n"));
     if message.is_empty() {
         message = "the driver refuses to link the program, and does not say why".into();

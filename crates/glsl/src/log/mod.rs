@@ -5,4 +5,4 @@ mod link;
 mod text;
 
 pub use compile::compile_errors;
-pub use link::link_error;
+pub use link::link_errors;

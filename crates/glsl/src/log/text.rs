@@ -1,5 +1,7 @@
 //! Parses the log formats of the different drivers.
 
+use gl_types::Stage;
+
 /// An entry of a compile log that names a line.
 #[derive(Debug, PartialEq)]
 pub struct PlacedError<'a> {
@@ -49,6 +51,29 @@ pub fn requoted(message: &str) -> String {
     message.replace('\'', "`").replace("n`t ", "n't ")
 }
 
+/// Splits NVIDIA's link log into the entries under each stage's heading. Another driver's log has no such parts.
+pub fn parts_by_stage(log: &str) -> Vec<(Stage, String)> {
+    let mut parts: Vec<(Stage, String)> = Vec::new();
+    for line in log.lines() {
+        let stage = match line.trim() {
+            "Vertex info" => Stage::Vertex,
+            "Tessellation control info" => Stage::Control,
+            "Tessellation evaluation info" => Stage::Evaluation,
+            "Geometry info" => Stage::Geometry,
+            "Fragment info" => Stage::Fragment,
+            "Compute info" => Stage::Compute,
+            entry => {
+                if let Some((_, entries)) = parts.last_mut() {
+                    *entries += &format!("{entry}\n");
+                }
+                continue;
+            }
+        };
+        parts.push((stage, String::new()));
+    }
+    parts
+}
+
 fn is_warning(line: &str) -> bool {
     line.to_lowercase().starts_with("warning") || line.contains(": warning ")
 }
@@ -57,7 +82,12 @@ fn is_warning(line: &str) -> bool {
 /// warnings unless there is nothing else.
 pub fn causes(log: &str) -> Vec<&str> {
     let mut causes = Vec::new();
-    for line in log.lines() {
+    // After an internal error, NVIDIA lists the whole program in its assembly language.
+    let without_listing = log
+        .split("-- internal assembly text --")
+        .next()
+        .unwrap_or(log);
+    for line in without_listing.lines() {
         let line =
             line.trim_matches(|character: char| character.is_whitespace() || character == '\0');
         let is_heading = line.ends_with(" info") || line.chars().all(|character| character == '-');
@@ -104,6 +134,26 @@ mod tests {
             None
         );
         assert_eq!(PlacedError::parse("ERROR: 1 compilation errors."), None);
+    }
+
+    #[test]
+    fn a_link_log_is_split_at_its_headings() {
+        let log = "Vertex info\n---\none\n\nTessellation control info\n---\ntwo";
+        assert_eq!(
+            parts_by_stage(log),
+            [
+                (Stage::Vertex, "---\none\n\n".into()),
+                (Stage::Control, "---\ntwo\n".into())
+            ]
+        );
+        assert_eq!(parts_by_stage("error: linking failed"), []);
+    }
+
+    #[test]
+    fn an_assembly_listing_is_no_cause() {
+        let log =
+            "Internal error: assembly compile error\n-- internal assembly text --\n!!NVtcp5.0\nEND";
+        assert_eq!(causes(log), ["Internal error: assembly compile error"]);
     }
 
     #[test]
