@@ -28,14 +28,12 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 /// Returns an absolute path with symbolic links and `..` resolved in the part that exists.
-fn real_path(path: &Path) -> PathBuf {
+pub fn real_path(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let real = |ancestor: &Path| {
-        Some(
-            fs::canonicalize(ancestor)
-                .ok()?
-                .join(path.strip_prefix(ancestor).ok()?),
-        )
+        let mut real = fs::canonicalize(ancestor).ok()?;
+        real.extend(path.strip_prefix(ancestor).ok()?);
+        Some(real)
     };
     path.ancestors().find_map(real).unwrap_or(path.clone())
 }

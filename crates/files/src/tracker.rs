@@ -11,7 +11,7 @@ use std::time::SystemTime;
 use diagnostics::{Result, Source, limits};
 
 use super::locate::{exists, missing, resolve};
-use super::{folder_of, gallery, read_text};
+use super::{Unsaved, folder_of, gallery, in_file, read_text};
 
 /// A fingerprint of a file's metadata that changes whenever the file does. A missing file has the default
 /// stamp.
@@ -62,9 +62,18 @@ pub struct Files {
     /// Every path that was read or looked for, with its stamp from just before the first access.
     pub touched: BTreeMap<PathBuf, Stamp>,
     texts: BTreeMap<PathBuf, Arc<Source>>,
+    unsaved: Unsaved,
 }
 
 impl Files {
+    /// Starts a load that reads the text in `unsaved` in place of those files.
+    pub fn with_unsaved(unsaved: Unsaved) -> Self {
+        Self {
+            unsaved,
+            ..Self::default()
+        }
+    }
+
     /// Records that the load depends on `path`, and returns its stamp.
     pub fn touch(&mut self, path: &Path) -> Stamp {
         *self
@@ -94,7 +103,15 @@ impl Files {
             return Ok(source.clone());
         }
         self.touch(path);
-        let source = read_text(path, limits::TEXT_BYTES)?;
+        let source = match self.unsaved.get(path) {
+            Some(text) => {
+                limits::TEXT_BYTES
+                    .check(text.len() as f64)
+                    .map_err(|problem| in_file(path, problem))?;
+                Source::new(path, text)
+            }
+            None => read_text(path, limits::TEXT_BYTES)?,
+        };
         self.provide(source.clone());
         Ok(source)
     }
@@ -107,7 +124,7 @@ impl Files {
     /// Resolves `name` relative to `folder`. Fails if there is no such file.
     pub fn locate_in(&mut self, folder: &Path, name: &str) -> Result<PathBuf> {
         let path = resolve(folder, name);
-        if exists(&path) {
+        if exists(&path) || self.unsaved.get(&path).is_some() {
             return Ok(path);
         }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use diagnostics::{Report, Reported, Result};
-use files::{Files, Inputs, Stamp};
+use files::{Files, Inputs, Stamp, Unsaved};
 use render::{Assets, LoadedScene, ResourceCache};
 use scene::Values;
 
@@ -28,6 +28,7 @@ pub struct Headless {
     gpu: Option<ResourceCache>,
     assets: Assets,
     files: Files,
+    unsaved: Unsaved,
     /// The scene for which `files` were read. It is kept so that its other test cases need not
     /// reload it.
     last: Option<LastLoad>,
@@ -37,6 +38,14 @@ impl Headless {
     /// Returns every file read so far for the most recent scene.
     pub fn inputs(&self) -> Inputs {
         self.files.inputs()
+    }
+
+    /// Makes later loads read an editor's text in place of the files on disk.
+    pub fn set_unsaved(&mut self, unsaved: Unsaved) {
+        if self.unsaved != unsaved {
+            self.unsaved = unsaved;
+            self.last = None;
+        }
     }
 
     /// Loads the scene at `path`, applies `request`, and frames the camera if the scene has none.
@@ -53,7 +62,7 @@ impl Headless {
     /// Guesses a scene for shaders that have no scene file.
     pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Result<Guess, Reported> {
         self.last = None;
-        self.files = Files::default();
+        self.files = Files::with_unsaved(self.unsaved.clone());
         let gpu = context(&mut self.gpu, report)?;
         Guess::new(
             shaders,
@@ -116,7 +125,7 @@ impl Headless {
             return Ok(last.loaded.clone());
         }
 
-        self.files = Files::default();
+        self.files = Files::with_unsaved(self.unsaved.clone());
         // Keep this load's diagnostics apart, so that they can be repeated when it is reused.
         let mut own_report = Report::default();
         let loaded = self.assets.load(path, &mut self.files, &mut own_report);
