@@ -53,7 +53,7 @@ pub mod watchdog;
 
 pub use asset::BuildRecord;
 pub use assets::Assets;
-pub use bindings::{ProgramBindings, SettingVector};
+pub use bindings::{ProgramBindings, SettingVector, check_names};
 pub use cache::ResourceCache;
 pub use call::{DrawCall, DrawRange};
 pub use camera::{HomeCamera, Matrices};
@@ -67,7 +67,7 @@ pub use mesh_source::read_model;
 pub use names::{conventional_attribute, conventional_uniform};
 pub use pipeline::Pipeline;
 pub use program_call::{FrameInputs, ProgramCall, SampledTexture};
-pub use program_files::shader_files;
+pub use program_files::{ProgramSources, shader_files};
 pub use renderer::Renderer;
 pub use replay::FrameStart;
 pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};

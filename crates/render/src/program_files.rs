@@ -1,13 +1,18 @@
 //! Finds and reads the files of a program, so that compiling need not wait for the disk.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use diagnostics::finding::UnusedData;
-use diagnostics::{Diagnostic, Locate, Report, Result};
+use diagnostics::{Diagnostic, Locate, Report, Result, Source};
 use files::{Files, gallery};
 use gl_types::{Compiler, Stage};
+use glsl::preprocess::preprocess;
 use glsl::{Options, Prelude, SourceOptions, stage_detection};
-use scene::{FileName, Program, Scene};
+use rustc_hash::FxHashMap;
+use scene::{FileName, Program, ProgramId, Scene, Values};
+
+use crate::resource_builder::program_options;
 
 /// The file of each stage of a program, indexed by `Stage`.
 pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
@@ -116,33 +121,75 @@ impl ProgramFiles {
     }
 }
 
+/// The text of one set of shaders, with the options that a scene compiles it with.
+pub struct ProgramSources {
+    /// The programs that are made from these shaders, which differ only in their uniforms.
+    pub programs: Vec<ProgramId>,
+    /// The file of each stage that could be read, indexed by `Stage`.
+    pub stages: [Option<Arc<Source>>; Stage::COUNT],
+    pub options: Options,
+}
+
+impl ProgramSources {
+    /// Reads the shaders of all a scene's programs, as far as they can be read. It needs no OpenGL.
+    pub fn all_of(scene: &mut Scene, files: &mut Files, report: &mut Report) -> Vec<Self> {
+        let read_files = |(id, program)| (id, ProgramFiles::read(program, files, report));
+        let programs: Vec<(ProgramId, ProgramFiles)> =
+            scene.programs.iter_mut().map(read_files).collect();
+
+        let values = Values::new(scene);
+        let mut all: Vec<Self> = Vec::new();
+        let mut positions: FxHashMap<(ShaderPaths, Options), usize> = FxHashMap::default();
+        for (
+            id,
+            ProgramFiles {
+                paths,
+                source_options,
+            },
+        ) in programs
+        {
+            let options = Options {
+                source_options,
+                ..program_options(scene, id, &values)
+            };
+            let position =
+                positions
+                    .entry((paths, options))
+                    .or_insert_with_key(|(paths, options)| {
+                        all.push(Self {
+                            programs: Vec::new(),
+                            stages: paths.each_ref().map(|path| files.text(path.as_ref()?).ok()),
+                            options: options.clone(),
+                        });
+                        all.len() - 1
+                    });
+            all[*position].programs.push(id);
+        }
+        all
+    }
+
+    /// Returns each stage that the program has a file for, in pipeline order.
+    pub fn shaders(&self) -> impl Iterator<Item = (Stage, &Arc<Source>)> {
+        Stage::ALL
+            .into_iter()
+            .filter_map(|stage| Some((stage, self.stages[stage as usize].as_ref()?)))
+    }
+}
+
 /// Returns every file that a scene's programs are made from, with its preludes and includes, as far as they can be
-/// read. It needs no OpenGL. The scene's macros are not applied, so an include that only they select is missed.
+/// read. It needs no OpenGL.
 pub fn shader_files(scene: &mut Scene, files: &mut Files) -> Vec<PathBuf> {
     let mut all = Vec::new();
-    for program in scene.programs.values_mut() {
-        let ProgramFiles {
-            paths,
-            source_options,
-        } = ProgramFiles::read(program, files, &mut Report::default());
-        let options = Options {
-            source_options,
-            ..Options::default()
-        };
-
-        for stage in Stage::ALL.into_iter().chain([Stage::Compute]) {
-            if let Some(path) = &paths[stage as usize]
-                && let Ok(source) = files.text(path)
-            {
-                let code = glsl::preprocess::preprocess(
-                    source,
-                    stage,
-                    &options,
-                    &Compiler::default(),
-                    files,
-                );
-                all.extend(code.sources.iter().map(|source| source.path.clone()));
-            }
+    for program in ProgramSources::all_of(scene, files, &mut Report::default()) {
+        for (stage, source) in program.shaders() {
+            let code = preprocess(
+                source.clone(),
+                stage,
+                &program.options,
+                &Compiler::default(),
+                files,
+            );
+            all.extend(code.sources.iter().map(|source| source.path.clone()));
         }
     }
     all

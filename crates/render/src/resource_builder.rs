@@ -325,7 +325,7 @@ fn check_patch_limit(device: &Device, draw: &Draw, mesh: &Mesh) -> Result<()> {
 }
 
 /// Returns the translation options of a program that do not depend on its files or on a particular draw.
-fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Options {
+pub(crate) fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Options {
     let program = &scene.programs[program];
 
     let mut defines = Vec::new();

@@ -58,6 +58,33 @@ fn fits(setting: &Setting, uniform: &Uniform) -> bool {
     }
 }
 
+/// Reports the names on a `Program` line that match no uniform or vertex input. It needs no OpenGL.
+pub fn check_names(program: &scene::Program, translation: &Translation, report: &mut Report) {
+    let shaders = translation.shaders.iter();
+    let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
+    let variables = uniforms.chain(translation.vertex_shader().declared(Storage::In));
+    let declared: FxHashSet<&str> = variables.map(|variable| variable.name).collect();
+
+    for Binding { name, span, .. } in &program.bindings {
+        let owner = root_name(name);
+        // In `Block.member`, the root may be the name of a uniform block, which is not a variable.
+        let names_block = owner != name
+            && uniform_blocks::instance_names(translation, owner)
+                .next()
+                .is_some();
+        if declared.contains(owner) || names_block || glsl::is_legacy_uniform(owner) {
+            continue;
+        }
+
+        let finding = finding::Binding::UnknownUniform {
+            name: name.clone(),
+            program: program.name.clone(),
+            similar: similar_name(name, declared.iter().copied()),
+        };
+        report.push(Diagnostic::new(finding, span));
+    }
+}
+
 /// Matches one `Program` line's bindings to a program's uniforms, and reports mismatches.
 pub struct Binder<'a> {
     scene: &'a Scene,
@@ -101,36 +128,9 @@ impl<'a> Binder<'a> {
 
     /// Reports the mistakes on the `Program` line that do not depend on which uniforms are active.
     pub fn check_line(&mut self) {
-        self.check_names();
+        check_names(self.program, self.translation, self.report);
         self.check_words();
         self.check_shown_output();
-    }
-
-    /// Reports bindings whose names match no uniform or vertex input.
-    fn check_names(&mut self) {
-        let shaders = self.translation.shaders.iter();
-        let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
-        let variables = uniforms.chain(self.translation.vertex_shader().declared(Storage::In));
-        let declared: FxHashSet<&str> = variables.map(|variable| variable.name).collect();
-
-        for Binding { name, span, .. } in &self.program.bindings {
-            let owner = root_name(name);
-            // In `Block.member`, the root may be the name of a uniform block, which is not a variable.
-            let names_block = owner != name
-                && uniform_blocks::instance_names(self.translation, owner)
-                    .next()
-                    .is_some();
-            if declared.contains(owner) || names_block || glsl::is_legacy_uniform(owner) {
-                continue;
-            }
-
-            let finding = finding::Binding::UnknownUniform {
-                name: name.clone(),
-                program: self.program.name.clone(),
-                similar: similar_name(name, declared.iter().copied()),
-            };
-            self.report.push(Diagnostic::new(finding, span));
-        }
     }
 
     fn check_shown_output(&mut self) {

@@ -12,6 +12,7 @@ mod source;
 use std::rc::Rc;
 
 use binder::Binder;
+pub use binder::check_names;
 pub(super) use declarations::{accepted_names, declaration, root_name, usage};
 use declarations::{block_bindings, image_format};
 use diagnostics::Report;
