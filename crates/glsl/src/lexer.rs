@@ -15,6 +15,13 @@ pub enum TokenKind {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FileId(pub(crate) usize);
 
+impl FileId {
+    /// Returns the file's position among the stage's sources.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
 /// A range of bytes in one of a stage's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FileRange {

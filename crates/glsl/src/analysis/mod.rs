@@ -18,6 +18,7 @@ pub mod dataflow;
 pub mod dialect;
 pub mod globals;
 pub mod inference;
+pub mod interface;
 mod module;
 pub mod names;
 mod overloads;

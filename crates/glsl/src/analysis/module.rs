@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use diagnostics::finding::SyntaxError;
 use diagnostics::{Source, Span};
 use files::Files;
 use gl_types::{Compiler, Stage};
@@ -19,7 +20,9 @@ use super::values::{ValueInputs, Values};
 use crate::lexer::Token;
 use crate::options::Options;
 use crate::preprocess::{Preprocessed, preprocess};
-use crate::syntax::{self, DeclaratorId, ExprId, ExprKind, FunctionId, TokenId, TokenRange, Tree};
+use crate::syntax::{
+    self, DeclaratorId, ExprId, ExprKind, FunctionId, ParseError, TokenId, TokenRange, Tree,
+};
 use crate::words;
 
 /// A parsed and analysed stage. A module is immutable, and can be sent to another thread.
@@ -83,6 +86,24 @@ impl Module {
 
     pub fn token(&self, token: TokenId) -> &Token {
         &self.code.tokens[token.index()]
+    }
+
+    /// Returns all the stage's tokens.
+    pub fn tokens(&self) -> TokenRange {
+        TokenId::default().until(TokenId::from_index(self.code.tokens.len()))
+    }
+
+    /// Returns the place of a syntax error. That of a missing token is just after the token before, which may be on an
+    /// earlier line than where the parser stopped.
+    pub fn place_of(&self, error: &ParseError) -> Span {
+        let before = self.span(error.found.previous());
+        match error.error {
+            SyntaxError::Missing { .. } => before.source.span(before.range.end..before.range.end),
+            SyntaxError::Unexpected { .. } if self.tokens().contains(error.found) => {
+                self.span(error.found)
+            }
+            SyntaxError::Unexpected { .. } => before,
+        }
     }
 
     /// Returns the source span of a token range. If the range ends in another file, only its first token is covered.

@@ -1,6 +1,5 @@
 //! Converts the errors in one stage's compile log to diagnostics.
 
-use diagnostics::finding::SyntaxError;
 use diagnostics::{Code, Diagnostic, Span};
 use gl_types::Stage;
 
@@ -67,14 +66,10 @@ fn own_syntax_error(message: &str, line: &Span, shader: &TranslatedShader) -> Op
         return None;
     }
 
-    let place = match first.error {
-        SyntaxError::Missing { .. } => {
-            let before = module.span(first.found.previous());
-            before.source.span(before.range.end..before.range.end)
-        }
-        SyntaxError::Unexpected { .. } => found,
-    };
-    Some(Diagnostic::new(first.error.clone(), &place))
+    Some(Diagnostic::new(
+        first.error.clone(),
+        &module.place_of(first),
+    ))
 }
 
 fn error_on_line(message: &str, line: &Span, shader: &TranslatedShader) -> Diagnostic {

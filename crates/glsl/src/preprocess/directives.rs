@@ -220,6 +220,7 @@ impl Preprocessor<'_> {
             located => located.map_err(at_name)?,
         };
         let source = self.files.text(&path).map_err(at_name)?;
+        self.output.includes.push((place, path));
         if !self
             .includes
             .admits(&source, include.name)

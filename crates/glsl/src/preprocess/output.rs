@@ -1,6 +1,7 @@
 //! The preprocessor's output for one stage.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use diagnostics::{Diagnostic, Source, Span};
@@ -28,6 +29,8 @@ pub struct Preprocessed {
     /// The stage's own file, followed by each prelude and include in the order that it was read.
     pub sources: Vec<Arc<Source>>,
     pub tokens: Vec<Token>,
+    /// The name in each `#include` that was followed, with the file that it was found to mean.
+    pub includes: Vec<(FileRange, PathBuf)>,
     /// Every comment, those in inactive branches included.
     pub comments: Vec<FileRange>,
     /// The lines that lie in inactive branches of conditional directives.

@@ -39,25 +39,10 @@ pub fn match_interfaces(shaders: &mut [TranslatedShader], report: &mut Report) {
 
 /// Returns the output of `producer` that is linked to an input: by location, by block or by name.
 fn output_for<'a>(input: Variable<'_>, producer: &'a TranslatedShader) -> Option<Variable<'a>> {
-    let location = |variable: Variable<'_>| {
-        Some((
-            variable.qualifiers.layout_value("location")?,
-            variable.qualifiers.layout_value("component").unwrap_or(0),
-        ))
-    };
-    let outputs = || producer.declared(Storage::Out);
-
-    let by_location = location(input)
-        .and_then(|wanted| outputs().find(|&output| location(output) == Some(wanted)));
-    by_location.or_else(|| {
-        outputs().find(|output| {
-            // Where both have a location, only that counts.
-            let are_both_located = location(*output).is_some() && location(input).is_some();
-            !are_both_located
-                && output.block == input.block
-                && (input.block.is_some() || output.name == input.name)
-        })
-    })
+    let outputs = producer
+        .declared(Storage::Out)
+        .map(|output| (output, output.interface()));
+    input.interface().find_output(outputs)
 }
 
 /// Reports an input that is read, but that the stage before does not write.

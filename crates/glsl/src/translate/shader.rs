@@ -12,6 +12,7 @@ use super::generated::Generated;
 use crate::analysis::{
     Module,
     globals::{GlobalId, InterfaceBlock},
+    interface::InterfaceVariable,
     names::SymbolId,
     qualifiers::{Qualifiers, Storage},
 };
@@ -72,7 +73,15 @@ pub struct Variable<'a> {
     pub is_used: bool,
 }
 
-impl Variable<'_> {
+impl<'a> Variable<'a> {
+    pub(crate) fn interface(self) -> InterfaceVariable<'a> {
+        InterfaceVariable {
+            name: self.name,
+            block: self.block,
+            qualifiers: self.qualifiers,
+        }
+    }
+
     /// Whether the variable is a struct or the instance of a block.
     pub fn has_members(&self) -> bool {
         matches!(self.ty.base, BaseType::Struct(_))
