@@ -27,6 +27,7 @@ mod step;
 mod target;
 mod texture;
 mod values;
+pub mod vocabulary;
 
 use std::sync::Arc;
 
@@ -47,7 +48,7 @@ pub use file_name::FileName;
 use gl_types::{Feature, FrameFormat, PipelineState, TextureTarget};
 pub use host_values::{Host, HostValue};
 use la_arena::{Arena, Idx};
-pub use lexer::commands;
+pub use lexer::{closer_of, commands, is_bracket, unquoted};
 pub use parser::{MODES, parse};
 pub use pass::{Dispatch, DispatchId, min_version};
 pub use program::{Binding, Bound, Define, Macro, Owner, Program, ProgramId, ShaderList};

@@ -12,7 +12,7 @@ use la_arena::ArenaMap;
 use super::{Assignment, LookAt, Scene, SettingId};
 
 /// The names that can be assigned in addition to the scene's settings.
-const BUILT_IN_NAMES: [&str; 8] = [
+pub const BUILT_IN_NAMES: [&str; 8] = [
     "@Steps", "@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture", "@Size",
 ];
 

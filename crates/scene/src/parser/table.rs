@@ -22,7 +22,7 @@ type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;
 /// A scene command: its signature, and the function that parses it.
 #[derive(Clone, Copy)]
 pub struct Command {
-    pub(super) signature: Signature,
+    pub(crate) signature: Signature,
     pub(super) parse: Parse,
 }
 
