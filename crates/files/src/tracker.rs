@@ -82,9 +82,25 @@ impl Files {
             .or_insert_with(|| Stamp::of(path))
     }
 
+    /// Returns whether any file that the load depends on has changed on disk since.
+    pub fn have_changed(&self) -> bool {
+        self.touched
+            .iter()
+            .any(|(path, stamp)| Stamp::of(path) != *stamp)
+    }
+
     /// Supplies the text for `source`'s path, so that reading the path returns `source` instead of the file.
     pub fn provide(&mut self, source: Arc<Source>) {
         self.texts.insert(source.path.clone(), source);
+    }
+
+    /// Returns whether every text that has been read would be the same with `unsaved` in place of the load's own.
+    pub fn agree_with(&self, unsaved: &Unsaved) -> bool {
+        self.unsaved == *unsaved
+            || self
+                .touched
+                .keys()
+                .all(|path| self.unsaved.get(path) == unsaved.get(path))
     }
 
     /// Returns the text that was provided for `path` or has already been read from it.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use diagnostics::{Report, Reported, Result};
-use files::{Files, Inputs, Stamp, Unsaved};
+use files::{Files, Inputs, Unsaved};
 use render::{Assets, LoadedScene, ResourceCache};
 use scene::Values;
 
@@ -115,11 +115,9 @@ impl Headless {
     /// Loads a scene, reusing the previous load if it is the same scene and none of its files has
     /// changed.
     fn load(&mut self, path: &Path, report: &mut Report) -> Result<Arc<LoadedScene>, Reported> {
-        // A stamp is a file's modification time, length and identity when it was read.
-        let mut stamps = self.files.touched.iter();
         if let Some(last) = &self.last
             && last.loaded.scene.source.path == path
-            && stamps.all(|(file, stamp)| Stamp::of(file) == *stamp)
+            && !self.files.have_changed()
         {
             report.extend(last.report.clone());
             return Ok(last.loaded.clone());

@@ -16,7 +16,7 @@ use crate::guess;
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
 
 /// What a command operates on: a scene file, or shaders for which a scene will be guessed.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Subject {
     Scene(PathBuf),
     /// The shader files of one program. The list is never empty.
@@ -70,6 +70,25 @@ impl Subject {
             .help("name one scene, one folder, or the shaders of one program"))
     }
 
+    /// Returns the program that one shader most likely belongs to: that file, and those beside it whose names are most
+    /// like its own. Where two files are equally likely, the shader is taken alone.
+    pub fn around(shader: &Path, files: &mut Files) -> Self {
+        let folder = files::folder_of(shader);
+        let mut paths = files_in(folder).unwrap_or_default();
+        paths.retain(|path| path != shader);
+        paths.push(shader.to_owned());
+
+        // A compute shader is a program by itself.
+        let mut by_stage = shaders_by_stage(paths, files);
+        by_stage.remove(&Some(Stage::Compute));
+        let program = program_of(shader, &by_stage, folder).ok();
+        Self::Shaders(
+            program
+                .filter(|program| program.iter().any(|path| path == shader))
+                .unwrap_or_else(|| vec![shader.to_owned()]),
+        )
+    }
+
     pub fn paths(&self) -> &[PathBuf] {
         match self {
             Self::Scene(path) => std::slice::from_ref(path),
@@ -88,13 +107,7 @@ impl Subject {
 
     /// Returns the folder's only scene or, if it has no scenes, its main shader program.
     fn in_folder(folder: &Path) -> Result<Self> {
-        let entries = fs::read_dir(folder).map_err(|error| files::bad_file(folder, error))?;
-        let mut paths: Vec<PathBuf> = entries
-            .flatten()
-            .map(|entry| entry.path())
-            .filter(|path| path.is_file())
-            .collect();
-        paths.sort();
+        let paths = files_in(folder)?;
 
         let scenes: Vec<&PathBuf> = paths
             .iter()
@@ -155,15 +168,24 @@ fn several<'a>(
     Diagnostic::error(Code::Usage, message).help("name the files that you mean")
 }
 
-/// Picks the shaders of one program from a folder's files. It starts from the folder's single
-/// evaluation shader, or failing that its single fragment or vertex shader. For each other stage,
-/// it takes the file whose name is most similar to that shader's.
-fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
-    let mut files = Files::default();
-    // The shaders that have a `main`, by stage. One file may hold several stages, and the key
-    // `None` is for files whose stage is not recognised.
-    let mut by_stage: BTreeMap<Option<Stage>, Vec<PathBuf>> = BTreeMap::new();
+/// Returns the files in a folder, sorted by name.
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).map_err(|error| files::bad_file(folder, error))?;
+    let mut paths: Vec<PathBuf> = entries
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file())
+        .collect();
+    paths.sort();
+    Ok(paths)
+}
 
+/// Shaders that have a `main`. One file may hold several stages, and the key `None` is for files whose stage is not
+/// recognised.
+type ShadersByStage = BTreeMap<Option<Stage>, Vec<PathBuf>>;
+
+fn shaders_by_stage(paths: Vec<PathBuf>, files: &mut Files) -> ShadersByStage {
+    let mut by_stage = ShadersByStage::new();
     for path in paths {
         let extension = files::extension(&path);
         if !stage_detection::is_stage_extension(&extension)
@@ -179,7 +201,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
             continue;
         };
 
-        let stages = stage_detection::stages_of(&source, &mut files);
+        let stages = stage_detection::stages_of(&source, files);
         if stages.is_empty() {
             by_stage.entry(None).or_default().push(path.clone());
         }
@@ -188,6 +210,13 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
         }
     }
 
+    by_stage
+}
+
+/// Picks the shaders of one program from a folder's files. It starts from the folder's single
+/// evaluation shader, or failing that its single fragment or vertex shader.
+fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let by_stage = shaders_by_stage(paths, &mut Files::default());
     let leading = [Stage::Evaluation, Stage::Fragment, Stage::Vertex]
         .into_iter()
         .find_map(|stage| by_stage.get(&Some(stage)));
@@ -203,16 +232,21 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
         }
     };
 
+    program_of(&leader, &by_stage, folder)
+}
+
+/// Returns, for each stage, the file whose name is most similar to `leader`'s.
+fn program_of(leader: &Path, by_stage: &ShadersByStage, folder: &Path) -> Result<Vec<PathBuf>> {
     let mut program = Vec::new();
-    for (stage, candidates) in &by_stage {
+    for (stage, candidates) in by_stage {
         let best = candidates
             .iter()
-            .map(|path| similarity(path, &leader))
+            .map(|path| similarity(path, leader))
             .max()
             .unwrap_or(0);
         let alike: Vec<&PathBuf> = candidates
             .iter()
-            .filter(|path| similarity(path, &leader) == best)
+            .filter(|path| similarity(path, leader) == best)
             .collect();
 
         // An optional stage with an unrelated name may belong to a different program in the folder.

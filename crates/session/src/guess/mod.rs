@@ -148,15 +148,18 @@ fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
         .trim_start_matches('/')
         .replace('\\', "/");
 
-    let mut ancestor = files::folder_of(&place.source.path).to_owned();
-    for _ in 0..MAX_ANCESTORS {
-        let mut folders = COMMON_INCLUDE_FOLDERS
-            .iter()
-            .map(|usual| ancestor.join(usual));
-        if let Some(folder) = folders.find(|folder| folder.join(Path::new(&name)).is_file()) {
-            return Some(folder);
-        }
-        ancestor.push("..");
-    }
-    None
+    include_folders_near(&place.source.path)
+        .into_iter()
+        .find(|folder| folder.join(&name).is_file())
+}
+
+/// Returns the folders in which a shader with no scene may have its includes, the nearest first.
+pub fn include_folders_near(shader: &Path) -> Vec<PathBuf> {
+    let ancestors = std::iter::successors(Some(files::folder_of(shader).to_owned()), |folder| {
+        Some(folder.join(".."))
+    });
+    let folders = ancestors
+        .take(MAX_ANCESTORS)
+        .flat_map(|ancestor| COMMON_INCLUDE_FOLDERS.map(|usual| ancestor.join(usual)));
+    folders.filter(|folder| folder.is_dir()).collect()
 }
