@@ -116,6 +116,7 @@ fn decode_invocation(
         index: 0,
         title: String::new(),
         sources: shader.module.code.sources.clone(),
+        main: shader.main_span(),
         inputs,
         uniforms,
         steps,

@@ -22,6 +22,7 @@ mod flags;
 mod fragments;
 mod invocations;
 pub mod json;
+pub mod lines;
 pub mod painting;
 mod picking;
 mod search;
@@ -36,6 +37,7 @@ use gl_types::Stage;
 use glam::Vec2;
 pub use picking::{last_named_step, trace};
 use scene::DrawName;
+pub use search::central_pixel;
 pub use values::{Number, Step};
 
 /// Selects the invocations to trace. The fields correspond to the flags of `tesslab trace`.
@@ -65,6 +67,8 @@ pub struct Invocation {
     pub title: String,
     /// The shader's source file, followed by the files that it includes.
     pub sources: Vec<std::sync::Arc<diagnostics::Source>>,
+    /// The name of the shader's `main`.
+    pub main: diagnostics::Span,
     pub inputs: Vec<Step>,
     pub uniforms: Vec<Step>,
     /// The assignments that the invocation executed, and the results of its calls, in order.

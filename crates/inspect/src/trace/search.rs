@@ -7,8 +7,10 @@
 
 use diagnostics::Result;
 use gl_types::{PipelineState, Stage};
+use glam::{DVec2, UVec2};
 use glsl::{Recording, Watch};
 use gpu::{Query, QueryTarget};
+use image::RgbImage;
 
 use super::copies::{HEADER_SLOTS, Header, RecordingPlan, Slot};
 use super::invocations::{self, InvocationKey};
@@ -133,13 +135,46 @@ pub fn plan_for(stage: Stage, watch: &Watch) -> RecordingPlan {
 /// Finds a draw's fragments, including occluded ones, for which `watch` is true. The first match is
 /// the first such pixel, scanning rows from the top left.
 pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
+    let (count, mask) = mark_fragments(draw, Some(watch))?;
+    Ok(Found {
+        count,
+        first: marked_pixels(&mask).next(),
+    })
+}
+
+/// Returns the pixel that is nearest to the middle of those that a draw covers, or `None` if it covers none.
+pub fn central_pixel(draw: &DrawProbe<'_>) -> Result<Option<[u32; 2]>> {
+    let (_, mask) = mark_fragments(draw, None)?;
+    let position = |pixel: [u32; 2]| UVec2::from(pixel).as_dvec2();
+    let middle =
+        marked_pixels(&mask).map(position).sum::<DVec2>() / marked_pixels(&mask).count() as f64;
+    Ok(marked_pixels(&mask).min_by_key(|&pixel| position(pixel).distance_squared(middle) as u64))
+}
+
+fn marked_pixels(mask: &RgbImage) -> impl Iterator<Item = [u32; 2]> {
+    mask.enumerate_pixels()
+        .filter(|(.., color)| color[0] > 0)
+        .map(|(x, y, _)| [x, y])
+}
+
+/// Paints white each of a draw's fragments for which `watch` is true, or all of them if there is no watch. Returns their
+/// number, and the picture.
+fn mark_fragments(draw: &DrawProbe<'_>, watch: Option<&Watch>) -> Result<(u64, RgbImage)> {
     let device = draw.call.device();
 
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
-    // As each invocation ends, it paints its pixel white if the condition held, and is discarded if not.
-    let ending = "$Mark = vec4(1); if (!$holds) discard;";
-    plan_for(Stage::Fragment, watch).add_to(&mut copy, ending);
+    let ending = match watch {
+        Some(_) => "$Mark = vec4(1); if (!$holds) discard;",
+        None => "$Mark = vec4(1);",
+    };
+    let plan = RecordingPlan {
+        stage: Stage::Fragment,
+        recording: Recording::Nothing,
+        watch: watch.cloned(),
+        slots: HEADER_SLOTS,
+    };
+    plan.add_to(&mut copy, ending);
 
     let frame = draw.new_frame()?;
     let state = PipelineState {
@@ -153,10 +188,5 @@ pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>>
         .count(|| drawn = draw.draw_copy(&copy, state, |_| {}));
     drawn?;
 
-    let picture = frame.read();
-    let first = picture
-        .enumerate_pixels()
-        .find(|(.., color)| color[0] > 0)
-        .map(|(x, y, _)| [x, y]);
-    Ok(Found { count, first })
+    Ok((count, frame.read()))
 }

@@ -42,7 +42,7 @@ impl SiteVisit<'_> {
     ///
     /// A value that all the invocations share is printed once. Otherwise they are separated by `|`,
     /// with `·` for an invocation that did not get here.
-    fn values(&self, invocations: &[Invocation]) -> Vec<String> {
+    pub(super) fn values(&self, invocations: &[Invocation]) -> Vec<String> {
         let labels: Vec<String> = self
             .steps
             .iter()
@@ -92,6 +92,28 @@ impl SiteVisit<'_> {
         }
         one_per_line()
     }
+}
+
+/// Names the invocations of one stage, in the order that their values are listed.
+pub(super) fn title(invocations: &[Invocation]) -> String {
+    let first = &invocations[0];
+    let columns: Vec<String> = invocations
+        .iter()
+        .map(|invocation| format!("#{}", invocation.index))
+        .collect();
+    let title = match (first.stage, invocations) {
+        (Stage::Vertex, [_, .., last]) => {
+            format!("{} to {}: {}", first.title, last.title, columns.join(" | "))
+        }
+        (Stage::Control, [only]) => format!("{}, invocation {}", only.title, only.index),
+        (_, [only]) => only.title.clone(),
+        _ => format!(
+            "{}: invocations {}",
+            first.title.trim_end_matches(", invocation 0"),
+            columns.join(" | ")
+        ),
+    };
+    format!("{}: {title}", first.stage.noun())
 }
 
 struct Printer {
@@ -212,23 +234,7 @@ impl Printer {
     /// Prints the invocations of one stage: a title, the inputs, the uniforms and the assignments.
     fn stage(&mut self, invocations: &[Invocation]) {
         let first = &invocations[0];
-        let columns: Vec<String> = invocations
-            .iter()
-            .map(|invocation| format!("#{}", invocation.index))
-            .collect();
-        let title = match (first.stage, invocations) {
-            (Stage::Vertex, [_, .., last]) => {
-                format!("{} to {}: {}", first.title, last.title, columns.join(" | "))
-            }
-            (Stage::Control, [only]) => format!("{}, invocation {}", only.title, only.index),
-            (_, [only]) => only.title.clone(),
-            _ => format!(
-                "{}: invocations {}",
-                first.title.trim_end_matches(", invocation 0"),
-                columns.join(" | ")
-            ),
-        };
-        self.line(&format!("\n{}: {title}", first.stage.noun()));
+        self.line(&format!("\n{}", title(invocations)));
 
         self.given("inputs", invocations, |invocation| &invocation.inputs);
         self.given("uniforms", invocations, |invocation| &invocation.uniforms);
