@@ -48,31 +48,24 @@ pub enum ChildFailure {
 }
 
 /// A child process that runs `serve`. Dropping this value kills the process.
-pub struct Child {
+pub struct Process {
     id: u32,
     requests: ChildStdin,
-    replies: Receiver<String>,
 }
 
-impl Child {
-    /// Starts this executable with one of its hidden subcommands.
-    pub fn start(command: &str) -> io::Result<Self> {
-        Self::spawn(Command::new(std::env::current_exe()?).arg(command))
-    }
+/// Returns the command that runs this executable with one of its hidden subcommands.
+pub fn own_command(subcommand: &str) -> io::Result<Command> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.arg(subcommand);
+    Ok(command)
+}
 
-    /// Starts this executable with a hidden subcommand and extra environment variables. The child's
-    /// stderr is discarded, so a crash prints nothing.
-    pub fn start_quietly(command: &str, environment: &[(&str, &str)]) -> io::Result<Self> {
-        let mut program = Command::new(std::env::current_exe()?);
-        Self::spawn(
-            program
-                .arg(command)
-                .envs(environment.iter().copied())
-                .stderr(Stdio::null()),
-        )
-    }
-
-    fn spawn(program: &mut Command) -> io::Result<Self> {
+impl Process {
+    /// Starts a child. Another thread calls `listener` with the JSON of each reply, and with `None` once the child has ended.
+    pub fn spawn(
+        program: &mut Command,
+        listener: impl Fn(Option<&str>) + Send + 'static,
+    ) -> io::Result<Self> {
         let mut all = processes();
         let mut process = program
             .stdin(Stdio::piped())
@@ -81,29 +74,73 @@ impl Child {
         let requests = process.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = process.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
 
-        let (sender, replies) = mpsc::channel();
         thread::spawn(move || {
             for line in BufReader::new(output).lines().map_while(Result::ok) {
                 if let Some(reply) = line.strip_prefix(REPLY_MARK) {
-                    let _ = sender.send(reply.to_owned());
+                    listener(Some(reply));
                 }
             }
+            listener(None);
         });
 
         let id = process.id();
         all.push(process);
-        Ok(Self {
-            id,
-            requests,
-            replies,
-        })
+        Ok(Self { id, requests })
     }
 
-    fn end(&self) -> String {
+    /// Sends a request. It fails only if the request cannot be encoded: a child that has died is reported to the listener.
+    pub fn send(&mut self, request: &impl Serialize) -> io::Result<()> {
+        let line = serde_json::to_string(request)? + "\n";
+        let _ = self.requests.write_all(line.as_bytes());
+        Ok(())
+    }
+
+    /// Kills the child if it is still running, and returns its exit status as text.
+    pub fn end(&self) -> String {
         let own = processes()
             .extract_if(.., |process| process.id() == self.id)
             .next();
         own.map(|mut process| end(&mut process)).unwrap_or_default()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+/// A child process whose replies are waited for.
+pub struct Child {
+    process: Process,
+    replies: Receiver<String>,
+}
+
+impl Child {
+    /// Starts this executable with one of its hidden subcommands.
+    pub fn start(subcommand: &str) -> io::Result<Self> {
+        Self::spawn(&mut own_command(subcommand)?)
+    }
+
+    /// Starts this executable with a hidden subcommand and extra environment variables. The child's
+    /// stderr is discarded, so a crash prints nothing.
+    pub fn start_quietly(subcommand: &str, environment: &[(&str, &str)]) -> io::Result<Self> {
+        Self::spawn(
+            own_command(subcommand)?
+                .envs(environment.iter().copied())
+                .stderr(Stdio::null()),
+        )
+    }
+
+    fn spawn(program: &mut Command) -> io::Result<Self> {
+        // The channel closes when the child ends, and the listener is dropped.
+        let (sender, replies) = mpsc::channel();
+        let process = Process::spawn(program, move |reply| {
+            if let Some(reply) = reply {
+                let _ = sender.send(reply.to_owned());
+            }
+        })?;
+        Ok(Self { process, replies })
     }
 
     /// Sends a request and waits for the reply, up to the timeout. The outer error is a failure to
@@ -113,22 +150,23 @@ impl Child {
         question: &impl Serialize,
         timeout: Duration,
     ) -> io::Result<Result<R, ChildFailure>> {
-        // A write error is ignored: if the child has died, the wait below reports it.
-        let line = serde_json::to_string(question)? + "\n";
-        let _ = self.requests.write_all(line.as_bytes());
+        self.process.send(question)?;
 
         Ok(match self.replies.recv_timeout(timeout) {
             Ok(reply) => Ok(serde_json::from_str(&reply)?),
             Err(RecvTimeoutError::Timeout) => Err(ChildFailure::TimedOut),
-            Err(RecvTimeoutError::Disconnected) => Err(ChildFailure::Ended(self.end())),
+            Err(RecvTimeoutError::Disconnected) => Err(ChildFailure::Ended(self.process.end())),
         })
     }
 }
 
-impl Drop for Child {
-    fn drop(&mut self) {
-        self.end();
-    }
+/// Sends a reply to the parent. A child may send some of its own before the one that `serve` sends.
+pub fn reply(reply: &impl Serialize) -> io::Result<()> {
+    writeln!(
+        io::stdout(),
+        "\n{REPLY_MARK}{}",
+        serde_json::to_string(reply)?
+    )
 }
 
 /// Runs the child's side of the protocol: answers each request on stdin until the parent closes it.
@@ -149,13 +187,9 @@ pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) 
 
     for line in requests {
         IS_BUSY.store(true, Ordering::SeqCst);
-        let reply = answer(serde_json::from_str(&line)?);
+        let result = answer(serde_json::from_str(&line)?);
         IS_BUSY.store(false, Ordering::SeqCst);
-        writeln!(
-            io::stdout(),
-            "\n{REPLY_MARK}{}",
-            serde_json::to_string(&reply)?
-        )?;
+        reply(&result)?;
     }
     Ok(())
 }
