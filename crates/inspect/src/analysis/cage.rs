@@ -26,6 +26,9 @@ pub struct Cage {
     points_per_patch: usize,
     /// The lines within one patch. Every patch uses the same list.
     links: Vec<Link>,
+    /// Whether `points` are the corners of the tessellated surface, in rows along u, because the control points are not
+    /// 3D positions.
+    pub is_of_corners: bool,
     /// The coordinate space in which the shaders output the points.
     pub space: Space,
 }
@@ -59,10 +62,11 @@ impl Cage {
             }
         })?;
 
-        let links = links(draw, domain, net.as_ref());
+        let links = links(draw, domain, net.as_ref(), &points);
         Ok(Self {
             points,
             points_per_patch: size as usize,
+            is_of_corners: false,
             links,
             space,
         })
@@ -101,6 +105,7 @@ impl Cage {
         Ok(Self {
             points,
             points_per_patch,
+            is_of_corners: true,
             links,
             space,
         })
@@ -132,8 +137,8 @@ fn position_carrier(draw: &DrawProbe<'_>, net: Option<&Net>) -> Option<usize> {
 }
 
 /// Chooses the lines that join a patch's control points: a grid if the points form one, otherwise a
-/// chain along each edge of `net`, otherwise a single chain through all the points.
-fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
+/// chain along each edge of `net`, otherwise a loop around the corners or a single chain through all the points.
+fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>, points: &[Vec3]) -> Vec<Link> {
     let size = draw.patch_size() as usize;
     if let Some(row) = draw.call.mesh.patch_row {
         return grid_links(size, row as usize);
@@ -146,12 +151,40 @@ fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
         return grid_links(size, side);
     }
 
+    // A shader may read only some of the corners, such as two opposite ones of a rectangle.
+    let has_unread_corner = net.is_some_and(|net| {
+        (0..size).any(|point| !net.edges.iter().flatten().any(|&own| own == point))
+    });
+    if domain == Domain::Quads
+        && size == 4
+        && has_unread_corner
+        && let Some(&corners) = points.first_chunk()
+    {
+        return outline_of_quad(corners);
+    }
+
     match net {
         Some(net) if domain != Domain::Isolines => {
             let neighbours = net.edges.iter().flat_map(|points| points.windows(2));
             neighbours.map(|pair| [pair[0], pair[1]]).collect()
         }
         _ => grid_links(size, size),
+    }
+}
+
+/// Returns the sides of a quadrilateral whose corners either run around it or lie in two rows, whichever is shorter.
+fn outline_of_quad(corners: [Vec3; 4]) -> Vec<Link> {
+    let length = |links: &[Link]| {
+        links
+            .iter()
+            .map(|&[from, to]| corners[from].distance(corners[to]))
+            .sum::<f32>()
+    };
+    let (around, in_rows) = (vec![[0, 1], [1, 2], [2, 3], [3, 0]], grid_links(4, 2));
+    if length(&around) <= length(&in_rows) {
+        around
+    } else {
+        in_rows
     }
 }
 
@@ -163,4 +196,21 @@ fn grid_links(size: usize, row: usize) -> Vec<Link> {
         .map(|point| [point - 1, point]);
     let between = (row..size).map(|point| [point - row, point]);
     along.chain(between).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_squares_outline_has_its_sides_and_no_diagonal() {
+        let [a, b, c, d] = [Vec3::ZERO, Vec3::X, Vec3::X + Vec3::Z, Vec3::Z];
+        for corners in [[a, b, c, d], [a, b, d, c]] {
+            let lengths: Vec<f32> = outline_of_quad(corners)
+                .iter()
+                .map(|&[from, to]| corners[from].distance(corners[to]))
+                .collect();
+            assert_eq!(lengths, [1.0; 4]);
+        }
+    }
 }

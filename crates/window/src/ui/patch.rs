@@ -3,6 +3,7 @@
 use diagnostics::{counted, rounded};
 use egui::{Grid, ScrollArea, Ui};
 use egui::{Label, RichText};
+use gl_types::Domain;
 use inspect::analysis::patch::PatchFacts;
 
 use super::style;
@@ -61,11 +62,25 @@ fn facts_of(ui: &mut Ui, facts: &PatchFacts, max_tess_level: u32) {
     grid.show(ui, |ui| level_rows(ui, facts, max_tess_level));
 
     ui.separator();
-    ui.weak("Control points, in world coordinates");
+    // The vertex shader's outputs may be anything, such as 2D places on a height map.
+    let corners: &[&str] = match facts.tessellation.domain {
+        _ if !facts.cage.is_of_corners => &[],
+        Domain::Quads => &["0,0", "1,0", "0,1", "1,1"],
+        Domain::Triangles => &["0,0", "1,0", "0,1"],
+        Domain::Isolines => &["0,0", "1,0"],
+    };
+    ui.weak(if corners.is_empty() {
+        "Control points, in world coordinates"
+    } else {
+        "Corners of the surface, by u,v"
+    });
     let mut lines = Vec::new();
     for (index, point) in facts.cage.points.iter().enumerate() {
+        let label = corners
+            .get(index)
+            .map_or(index.to_string(), ToString::to_string);
         lines.push(format!(
-            "{index:2} {:9.4} {:9.4} {:9.4}",
+            "{label:>2} {:9.4} {:9.4} {:9.4}",
             point.x, point.y, point.z
         ));
     }
