@@ -116,7 +116,7 @@ impl ViewOptions {
 
 /// Returns the draws that must be left out for `chosen` to be seen alone: the others into its target. A depth or stencil
 /// prepass stays if `chosen` would draw nothing without it.
-fn draws_beside(scene: &Scene, chosen: DrawId) -> impl Iterator<Item = DrawId> {
+pub fn draws_beside(scene: &Scene, chosen: DrawId) -> impl Iterator<Item = DrawId> {
     let own = &scene.draws[chosen];
     let needs_prepass =
         own.state.pipeline.stencil_test || own.state.pipeline.depth_func == CompareFunc::Equal;

@@ -100,7 +100,7 @@ impl Document {
                 .take()
                 .filter(|_| inspection.next_click.is_none())
         {
-            self.pick(answer.unwrap_or(Picked::Pixel(None, click.pixel)));
+            self.pick(answer.unwrap_or(Picked::Pixel(click.fallback, click.pixel)));
         }
         self.explain_emptiness();
     }

@@ -9,6 +9,7 @@ use inspect::trace::Query;
 use super::{Click, Picked};
 use crate::document::Document;
 use crate::panes::Pane;
+use crate::view::{Picture, draws_beside};
 
 impl Document {
     /// Starts to find what is at a pixel of the picture, which is counted from the top left.
@@ -31,6 +32,7 @@ impl Document {
                 picture,
                 pixel,
                 seen_from,
+                fallback: None,
             },
             frame.clone(),
         ));
@@ -61,6 +63,10 @@ impl Document {
         self.source.forget_line();
         self.panes.open(Pane::Source);
         if picked.point().is_some() {
+            // A list of textures, none of which is on show, has nothing to say about the click.
+            if self.panes.is_in_view(Pane::Textures) && self.view.texture.is_none() {
+                self.panes.open(Pane::Patch);
+            }
             self.panes.open_behind(Pane::Patch);
         } else {
             self.panes.close(Pane::Patch);
@@ -92,14 +98,42 @@ impl Document {
 
     /// Traces the draw of the step with this index at a pixel of the picture, which stays as it is.
     pub fn pick_in_history(&mut self, step: usize, pixel: [u32; 2]) {
-        match self
-            .shown
-            .as_ref()
-            .and_then(|shown| shown.session.scene().steps.get(step).copied())
+        let (Some(frame), Some(shown)) = (self.frame().cloned(), &self.shown) else {
+            return;
+        };
+        let scene = shown.session.scene();
+        let Some(draw) = scene.steps.get(step).and_then(|step| step.as_draw()) else {
+            self.view.chosen = (step < scene.steps.len()).then_some(step);
+            return;
+        };
+        if self.inspection.picked.as_ref().and_then(Picked::draw) == Some(draw) {
+            return;
+        }
+
+        // With the other draws into its target hidden, a click finds this draw's patch.
+        let target = scene.draws[draw].target;
+        if self
+            .view
+            .picture(scene)
+            .until
+            .and_then(|until| scene.target_of(scene.steps[until]))
+            == target
         {
-            Some(scene::Step::Draw(draw)) => self.pick(Picked::Pixel(Some(draw), pixel)),
-            Some(_) => self.view.chosen = Some(step),
-            None => {}
+            let hidden = draws_beside(scene, draw)
+                .filter(|&other| other != draw)
+                .collect();
+            let click = Click {
+                picture: Picture {
+                    until: Some(step),
+                    hidden,
+                },
+                pixel,
+                seen_from: None,
+                fallback: Some(draw),
+            };
+            self.inspection.next_click = Some((click, frame));
+        } else {
+            self.pick(Picked::Pixel(Some(draw), pixel));
         }
     }
 

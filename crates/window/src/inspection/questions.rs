@@ -83,6 +83,8 @@ pub struct Click {
     pub pixel: [u32; 2],
     /// The camera that the picture is seen from, while the tessellation is frozen.
     pub seen_from: Option<Values>,
+    /// The draw to pick if nothing is at the pixel.
+    pub fallback: Option<DrawId>,
 }
 
 impl Question for Click {
@@ -105,7 +107,7 @@ impl Question for Click {
             nearest.filter(|&draw| probe.draw(draw).tessellation().is_none() || point.is_none());
         Ok(match (in_front, point) {
             (None, Some(point)) => Picked::Point(point),
-            (draw, _) => Picked::Pixel(draw, self.pixel),
+            (draw, _) => Picked::Pixel(draw.or(self.fallback), self.pixel),
         })
     }
 }

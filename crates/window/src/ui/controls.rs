@@ -339,12 +339,12 @@ pub fn settings(
                         return;
                     }
                     row(ui, &setting.name, |ui| {
+                        control(ui, setting, value, 4, numbers);
                         if shown.texture_unit_settings.contains(&id)
                             && setting.control == Control::Numbers
                         {
                             ui.weak("texture unit");
                         }
-                        control(ui, setting, value, 4, numbers)
                     });
                 });
                 is_changed |= *value != before;

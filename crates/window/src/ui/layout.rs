@@ -137,7 +137,8 @@ impl Layout {
             notices::toast(ui, main_area, &toast.text);
         }
         if app.shows_help {
-            notices::keys(ui, main_area);
+            // The list is too long to fit above the source.
+            notices::keys(ui, main_area.with_max_y(ui.ctx().content_rect().bottom()));
         }
         actions::note_keyboard_owner(ui.ctx());
     }
@@ -272,8 +273,11 @@ impl Layout {
             return ui.max_rect();
         };
         self.show_docks(ui, document);
-        document.view.is_highlighted =
-            self.docks.draws.highlights && app.shows_panel && document.panes.is_open(Pane::Draws);
+        // A tint would falsify the colour that the Pixel pane explains.
+        document.view.is_highlighted = !document.panes.is_in_view(Pane::Pixel)
+            && self.docks.draws.highlights
+            && app.shows_panel
+            && document.panes.is_open(Pane::Draws);
         // The panes have been laid out for this frame and this picture. If the viewport replaces either, they must catch up.
         let seen_by_panes = |document: &Document, place: PicturePlace| {
             let range = document

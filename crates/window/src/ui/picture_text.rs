@@ -110,7 +110,7 @@ fn value_at(document: &Document, shown: &ShownScene, [x, y]: [u32; 2]) -> Option
             .zip(values)
             .map(|(name, value)| format!("  {name} {value}"));
         return Some(format!(
-            "texel {x},{row_from_bottom}{}",
+            "texel {x},{row_from_bottom}{}   (rows count from the bottom)",
             channels.collect::<String>()
         ));
     }
