@@ -172,8 +172,15 @@ fn as_property(text: &str) -> String {
     as_data(text).replace(':', "%3A").replace(',', "%2C")
 }
 
+/// Returns a path as GitHub needs it to find the file: with forward slashes, and with no `.` or `..` that can be removed.
 fn as_file(path: &str) -> String {
-    as_property(path.replace('\\', "/").trim_start_matches("./"))
+    let mut parts: Vec<&str> = Vec::new();
+    for part in path.split(['/', '\\']).filter(|part| *part != ".") {
+        if part != ".." || parts.pop_if(|last| !matches!(*last, ".." | "")).is_none() {
+            parts.push(part);
+        }
+    }
+    as_property(&parts.join("/"))
 }
 
 /// Returns the workflow command that makes GitHub show a failed case beside its source line.
@@ -277,4 +284,19 @@ pub fn annotation_of(finding: &Diagnostic) -> String {
         finding.code().name(),
         as_data(&text)
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_annotation_names_a_file_by_its_shortest_path() {
+        assert_eq!(
+            as_file("./tests/frame/../../shaders/a.tesc"),
+            "shaders/a.tesc"
+        );
+        assert_eq!(as_file(r"..\..\a\..\b.tesc"), "../../b.tesc");
+        assert_eq!(as_file("/work/a/../b.tesc"), "/work/b.tesc");
+    }
 }
