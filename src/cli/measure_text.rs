@@ -103,7 +103,14 @@ impl Summary<'_> {
             (_, true) => "within its budget: ",
             (_, false) => "OVER ITS BUDGET: ",
         };
-        format!("{budget}{}", parts.join("; "))
+        let budgets = &self.session.scene().budgets;
+        let is_partial = !budgets.is_empty() && budgets.iter().all(|budget| budget.draw.is_some());
+        let scope = if is_partial {
+            " (these figures are of all the draws, and the budget is only of those that it names)"
+        } else {
+            ""
+        };
+        format!("{budget}{}{scope}", parts.join("; "))
     }
 
     fn first_frame(&self) -> String {
@@ -255,11 +262,11 @@ impl Summary<'_> {
     }
 
     pub fn to_text(&self, curves: &[Curve], fit: Option<&Fit>) -> String {
-        let fit = fit.map(|Fit { name, value, .. }| match value {
+        let fit = fit.map(|Fit { name, value, range: [least, greatest], .. }| match value {
             Some(value) => format!(
                 "{name}={value} keeps the budget with the fewest primitives. With that value:"
             ),
-            None => format!("no value of {name} keeps the budget. With its own value:"),
+            None => format!("no value of {name} keeps the budget, from {} to {}; widen its slider in the scene to search further. With its own value:", rounded(*least), rounded(*greatest)),
         });
         let first_frame = self.measurement.frames[0]
             .figures

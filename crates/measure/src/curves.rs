@@ -35,6 +35,8 @@ pub struct Fit {
     pub name: String,
     /// `None` if no value keeps the budgets.
     pub value: Option<f64>,
+    /// The least and the greatest value that were searched.
+    pub range: [f64; 2],
     /// The first frame's figures with that value.
     pub primitives: Option<u64>,
     pub error: Option<Error>,
@@ -181,6 +183,7 @@ pub fn fit(measurer: &mut Measurer<'_>, name: &str, path: &Path) -> Result<Fit> 
         return Ok(Fit {
             name: name.into(),
             value: None,
+            range: [least, greatest],
             primitives: None,
             error: None,
         });
@@ -210,6 +213,7 @@ pub fn fit(measurer: &mut Measurer<'_>, name: &str, path: &Path) -> Result<Fit> 
     Ok(Fit {
         name: name.into(),
         value: Some(kept),
+        range: [least, greatest],
         primitives: Some(figures.primitives),
         error: figures.error,
     })
