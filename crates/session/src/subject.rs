@@ -228,7 +228,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
                 folder,
                 "it is a folder with no scene and no shader in it",
             )
-            .help("name a .glib file, or shader files"));
+            .help("name a .glib file, or shader files; only `tesslab test` searches the folders inside a folder"));
         }
     };
 

@@ -189,7 +189,7 @@ impl Facts for Quality {
                     rounded(*pixels)
                 ),
                 if *reads_texture {
-                    "read this with `textureLod`, from a mipmap whose texels are at least as far apart as the vertices"
+                    "read a coarser mipmap level here, with `textureLod`: one whose texels are at least as far apart as the vertices"
                 } else {
                     "fade out the detail that is finer than the vertices, or raise the levels"
                 },
