@@ -29,6 +29,9 @@ mod child;
 mod cli;
 mod gallery;
 mod golden;
+#[cfg(feature = "lsp")]
+mod lsp;
+mod manual;
 mod selftest;
 
 pub use api::{Error, Frame, Scene};

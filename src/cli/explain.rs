@@ -3,6 +3,7 @@
 use diagnostics::{Code, Report, console};
 
 use super::Answer;
+use crate::manual;
 
 const MANUAL: &str = include_str!("../../docs/findings.md");
 
@@ -30,16 +31,7 @@ fn as_plain_text(markdown: &str) -> String {
         .split("\n\n")
         .filter(|paragraph| !paragraph.contains("!["))
         .collect();
-    let mut text = paragraphs.join("\n\n").replace("**", "");
-
-    while let Some(middle) = text.find("](")
-        && let Some(start) = text[..middle].rfind('[')
-        && let Some(length) = text[middle..].find(')')
-    {
-        text.replace_range(middle..=middle + length, "");
-        text.remove(start);
-    }
-    text
+    manual::without_links(&paragraphs.join("\n\n").replace("**", ""))
 }
 
 impl Explain {

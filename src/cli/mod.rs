@@ -11,10 +11,11 @@ mod export;
 mod frames;
 mod info;
 mod list;
+mod lsp;
 mod measure;
 mod measure_text;
 mod new;
-mod options;
+pub(crate) mod options;
 mod progress;
 mod render;
 
@@ -74,6 +75,7 @@ enum Command {
     List(list::List),
     New(new::New),
     Info(info::Info),
+    Lsp(lsp::Lsp),
     /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  source <(tesslab completions bash)\n  tesslab completions \
@@ -88,6 +90,10 @@ enum Command {
     /// Run checks for `tesslab info --test`
     #[command(hide = true)]
     SelfTestWorker,
+    /// Check and trace scenes for `tesslab lsp`
+    #[cfg(feature = "lsp")]
+    #[command(hide = true)]
+    LspWorker,
 }
 
 const EXIT_NO: u8 = 1;
@@ -168,9 +174,12 @@ impl Command {
             Self::New(command) => command.run(),
             Self::Info(command) => command.run(),
             Self::List(command) => command.run(),
+            Self::Lsp(command) => command.run(),
             Self::Completions { shell } => completions(shell),
             Self::Worker => served(golden::worker::serve()),
             Self::SelfTestWorker => served(selftest::runner::serve()),
+            #[cfg(feature = "lsp")]
+            Self::LspWorker => served(crate::lsp::worker::serve()),
         }
     }
 }

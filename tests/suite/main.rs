@@ -33,6 +33,8 @@ mod language;
 mod lean;
 #[cfg(unix)]
 mod limits;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod measure;
 mod mesh_files;
 mod messages;
