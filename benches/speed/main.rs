@@ -10,6 +10,7 @@ mod front_end;
 mod inputs;
 mod inspection;
 mod interface;
+mod language_server;
 mod measure;
 mod own_shaders;
 mod peers;
@@ -68,7 +69,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 21] = [
+const ALL: [(&str, Benchmark); 22] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -87,6 +88,7 @@ const ALL: [(&str, Benchmark); 21] = [
     ("reload", reload::run),
     ("drag", drag::run),
     ("interface", interface::run),
+    ("lsp", language_server::all),
     ("scaling", scaling::run),
     ("passes", scaling::passes),
     ("front-end", front_end::run),
