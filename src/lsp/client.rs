@@ -1,6 +1,10 @@
 //! Sends messages to the editor, as far as it has said that it understands them.
 
-use gen_lsp_types::{self as lsp, MessageType, ShowMessageNotification, ShowMessageParams};
+use std::collections::HashSet;
+
+use gen_lsp_types::{
+    self as lsp, InlayHint, MessageType, ShowMessageNotification, ShowMessageParams, Uri,
+};
 use lsp_server::{ErrorCode, Message, RequestId, Response};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -31,6 +35,8 @@ pub struct Client {
     requests_sent: i32,
     /// The token of the progress that the editor is showing.
     progress: Option<String>,
+    /// The files whose hints the editor has fetched since they last changed. `None` until they first do.
+    files_with_new_hints: Option<HashSet<Uri>>,
 }
 
 impl Client {
@@ -40,6 +46,7 @@ impl Client {
             capabilities,
             requests_sent: 0,
             progress: None,
+            files_with_new_hints: None,
         }
     }
 
@@ -73,6 +80,24 @@ impl Client {
     }
 
     pub fn refresh_hints(&mut self) {
+        self.files_with_new_hints = Some(HashSet::new());
+        self.request_hint_refresh();
+    }
+
+    /// Responds with a file's hints. The first time after they have changed, it asks for one more refresh: if Neovim
+    /// redraws while it waits for hints, it shows the new ones only at the next edit or refresh.
+    pub fn respond_with_hints(&mut self, id: RequestId, file: &Uri, hints: Vec<InlayHint>) {
+        self.respond(id, Ok(hints));
+        if self
+            .files_with_new_hints
+            .as_mut()
+            .is_some_and(|files| files.insert(file.clone()))
+        {
+            self.request_hint_refresh();
+        }
+    }
+
+    fn request_hint_refresh(&mut self) {
         if self.supports("/workspace/inlayHint/refreshSupport") {
             self.request::<lsp::InlayHintRefreshRequest>(());
         }

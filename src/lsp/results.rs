@@ -160,7 +160,8 @@ impl Server {
             .as_ref()
             .zip(view)
             .map(|(tracing, view)| tracing.hints(&view.file, &view.source, params.range));
-        self.client.respond(id, Ok(hints.unwrap_or_default()));
+        self.client
+            .respond_with_hints(id, &params.text_document.uri, hints.unwrap_or_default());
     }
 
     pub fn stop_tracing(&mut self) {

@@ -26,7 +26,17 @@ fn hints_give_each_lines_values_and_follow_the_edits() {
         [&hints[&9], &hints[&10]],
         ["gl_TessLevelOuter[0] = 10", "gl_TessLevelOuter[1] = 5"]
     );
-    assert!(editor.asked.contains(&"workspace/inlayHint/refresh".into()));
+    // One refresh is for the trace, and one follows the first request. Further requests must not cause more.
+    editor.hints(CONTROL);
+    assert_eq!(
+        editor
+            .synchronize()
+            .asked
+            .iter()
+            .filter(|method| *method == "workspace/inlayHint/refresh")
+            .count(),
+        2
+    );
 
     // A request that comes straight after an edit waits for the new values.
     editor.edit(
@@ -42,6 +52,15 @@ fn hints_give_each_lines_values_and_follow_the_edits() {
     );
     assert_eq!(editor.hints(CONTROL)[&10], "gl_TessLevelOuter[0] = 12");
     assert_eq!(editor.hints(LIBRARY)[&5], "level = 6, 6, 6, 6");
+
+    let branches = "if (gl_InvocationID == 2) doubled = 7.0;\n    if (gl_InvocationID < 2) doubled += 1.0;\n    gl_TessLevelOuter[0]";
+    let hints = editor
+        .edit(CONTROL, "gl_TessLevelOuter[0]", branches)
+        .hints(CONTROL);
+    assert_eq!(
+        [&hints[&10], &hints[&11]],
+        ["doubled = 7 (in #2)", "doubled = 1 | 4 | · | ·"]
+    );
 
     editor.execute("tesslab.stopTracing", SCENE, &[]).unwrap();
     assert!(editor.hints(CONTROL).is_empty());
