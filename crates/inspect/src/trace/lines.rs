@@ -6,7 +6,7 @@ use std::path::Path;
 use diagnostics::Span;
 
 use super::alignment::{SiteVisit, rows};
-use super::{Invocation, Number, Trace, text};
+use super::{Invocation, Number, Step, Trace, text};
 
 /// The most executions of one assignment that a summary lists.
 const LISTED_VISITS: usize = 4;
@@ -46,7 +46,7 @@ pub fn of(trace: &Trace) -> Vec<LineValues> {
         }
         lines.extend(by_line.values().map(|visits| LineValues {
             span: visits[0].site.span.clone(),
-            summary: summary(visits),
+            summary: summary(visits, invocations),
             details: details(visits.iter().copied(), invocations),
         }));
     }
@@ -85,7 +85,7 @@ fn details<'a>(
 }
 
 /// Summarises one line's assignments or, if it has none, its calls.
-fn summary(visits: &[&SiteVisit<'_>]) -> String {
+fn summary(visits: &[&SiteVisit<'_>], invocations: &[Invocation]) -> String {
     let is_assignment = |visit: &SiteVisit<'_>| {
         visit
             .steps
@@ -107,7 +107,7 @@ fn summary(visits: &[&SiteVisit<'_>]) -> String {
     }
     let mut parts: Vec<String> = by_site
         .values()
-        .map(|visits| site_summary(visits))
+        .map(|visits| site_summary(visits, invocations))
         .collect();
 
     if let Some(invocation) = visits.iter().find_map(|visit| visit.marked_in) {
@@ -120,7 +120,7 @@ fn summary(visits: &[&SiteVisit<'_>]) -> String {
 }
 
 /// Formats one assignment or call as `name = value`. Its executions are separated by commas.
-fn site_summary(visits: &[&SiteVisit<'_>]) -> String {
+fn site_summary(visits: &[&SiteVisit<'_>], invocations: &[Invocation]) -> String {
     let mut labels = visits
         .iter()
         .flat_map(|visit| visit.steps.iter().flatten())
@@ -133,22 +133,34 @@ fn site_summary(visits: &[&SiteVisit<'_>]) -> String {
         &visits[0].site.text
     };
 
-    let values: Vec<String> = visits.iter().map(|visit| side_by_side(visit)).collect();
+    // Much of a control shader is run by one invocation alone.
+    let reached: Vec<usize> = (0..invocations.len())
+        .filter(|&column| visits.iter().any(|visit| visit.steps[column].is_some()))
+        .collect();
+    let (columns, owner) = match reached[..] {
+        [only] if invocations.len() > 1 => (
+            only..only + 1,
+            format!(" (in #{})", invocations[only].index),
+        ),
+        _ => (0..invocations.len(), String::new()),
+    };
+
+    let values: Vec<String> = visits
+        .iter()
+        .map(|visit| side_by_side(&visit.steps[columns.clone()]))
+        .collect();
     match &values[..] {
-        [first, second, .., last] if values.len() > LISTED_VISITS => {
-            format!(
-                "{name} = {first}, {second}, …, {last} ({} times)",
-                values.len()
-            )
-        }
-        _ => format!("{name} = {}", values.join(", ")),
+        [first, second, .., last] if values.len() > LISTED_VISITS => format!(
+            "{name} = {first}, {second}, …, {last} ({} times){owner}",
+            values.len()
+        ),
+        _ => format!("{name} = {}{owner}", values.join(", ")),
     }
 }
 
 /// Formats each invocation's value, with `·` for one that did not get here. A value that they all share is given once.
-fn side_by_side(visit: &SiteVisit<'_>) -> String {
-    let mut texts: Vec<String> = visit
-        .steps
+fn side_by_side(steps: &[Option<&Step>]) -> String {
+    let mut texts: Vec<String> = steps
         .iter()
         .map(|step| step.map_or("·".into(), |step| step.value_with(Number::brief)))
         .collect();
