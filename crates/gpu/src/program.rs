@@ -161,7 +161,13 @@ impl Program {
             if gl.get_program_link_status(self.id) {
                 Ok(())
             } else {
-                Err(BuildError::Link(gl.get_program_info_log(self.id)))
+                let mut log = gl.get_program_info_log(self.id);
+                // After an internal error, NVIDIA lists the whole program in its assembly language.
+                log.truncate(
+                    log.find("-- internal assembly text --")
+                        .unwrap_or(log.len()),
+                );
+                Err(BuildError::Link(log))
             }
         }
     }

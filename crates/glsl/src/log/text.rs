@@ -82,12 +82,7 @@ fn is_warning(line: &str) -> bool {
 /// warnings unless there is nothing else.
 pub fn causes(log: &str) -> Vec<&str> {
     let mut causes = Vec::new();
-    // After an internal error, NVIDIA lists the whole program in its assembly language.
-    let without_listing = log
-        .split("-- internal assembly text --")
-        .next()
-        .unwrap_or(log);
-    for line in without_listing.lines() {
+    for line in log.lines() {
         let line =
             line.trim_matches(|character: char| character.is_whitespace() || character == '\0');
         let is_heading = line.ends_with(" info") || line.chars().all(|character| character == '-');
@@ -147,13 +142,6 @@ mod tests {
             ]
         );
         assert_eq!(parts_by_stage("error: linking failed"), []);
-    }
-
-    #[test]
-    fn an_assembly_listing_is_no_cause() {
-        let log =
-            "Internal error: assembly compile error\n-- internal assembly text --\n!!NVtcp5.0\nEND";
-        assert_eq!(causes(log), ["Internal error: assembly compile error"]);
     }
 
     #[test]
