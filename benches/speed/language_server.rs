@@ -73,11 +73,9 @@ fn time_scene(folder: &Path, scene: &str, shader: &str) -> Times {
 
         editor.settle();
         times[2].push(milliseconds(|| {
-            drop(
-                editor
-                    .edit(shader, &half_typed, &(new_declaration() + MAIN))
-                    .settle(),
-            )
+            editor
+                .edit(shader, &half_typed, &(new_declaration() + MAIN))
+                .settle();
         }));
         assert!(editor.diagnostics(shader).is_empty(), "{scene}");
 
