@@ -54,13 +54,9 @@ pub fn redirect_to_variables(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Rewrites dynamically indexed writes to the levels, on a driver that loses such writes.
+/// Rewrites dynamically indexed writes to the levels, where a driver would lose or refuse them.
 /// `gl_TessLevelOuter[i] = x` becomes `$store($levels[$level(0, 4, int(i))] = x)`.
 pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
-    if !emitter.translation.quirks.loses_indexed_levels {
-        return;
-    }
-
     let module = emitter.module;
     let mut needs_helpers = false;
     for (array, first_and_count) in [("gl_TessLevelOuter", "0, 4"), ("gl_TessLevelInner", "4, 2")] {
@@ -68,7 +64,10 @@ pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
             let (Some(assignment), Some(index)) = (write.assignment, write.first_index()) else {
                 continue;
             };
-            if module.types.is_constant(index) {
+            // NVIDIA's compiler fails on an array of `patch` outputs that is both read and written at run-time indices.
+            let is_at_risk = emitter.translation.quirks.loses_indexed_levels
+                || (emitter.additions.redirect_levels && write.reads());
+            if !is_at_risk || module.types.is_constant(index) {
                 continue;
             }
 
