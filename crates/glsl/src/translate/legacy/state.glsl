@@ -24,19 +24,19 @@ const vec4 $dim = vec4(.2, .2, .2, 1);
 const vec4 $matte = vec4(.8, .8, .8, 1);
 const vec4 $ahead = vec4(0, 0, 1, 0);
 
+// The structs' values are macros, because NVIDIA sets a uniform to zero if its initialiser names a constant struct.
+
 // Light 0 is white, and shines along the line of sight. The others are off.
-const $LightSourceParameters $on =
-    $LightSourceParameters($black, vec4(1), vec4(1), $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.);
-const $LightSourceParameters $off =
-    $LightSourceParameters($black, $black, $black, $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.);
+#define $on $LightSourceParameters($black, vec4(1), vec4(1), $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.)
+#define $off $LightSourceParameters($black, $black, $black, $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.)
 STATE $LightSourceParameters $LightSource[8] = $LightSourceParameters[8]($on, $off, $off, $off, $off, $off, $off, $off);
 
-const $MaterialParameters $grey = $MaterialParameters($black, $dim, $matte, $black, 0.);
+#define $grey $MaterialParameters($black, $dim, $matte, $black, 0.)
 STATE $MaterialParameters $FrontMaterial = $grey, $BackMaterial = $grey;
 
-const $LightProducts $lit = $LightProducts($black, $matte, $black);
-const $LightProducts $unlit = $LightProducts($black, $black, $black);
-const $LightProducts $products[8] = $LightProducts[8]($lit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit);
+#define $lit $LightProducts($black, $matte, $black)
+#define $unlit $LightProducts($black, $black, $black)
+#define $products $LightProducts[8]($lit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit)
 STATE $LightProducts $FrontLightProduct[8] = $products, $BackLightProduct[8] = $products;
 
 STATE $LightModelParameters $LightModel = $LightModelParameters($dim);
