@@ -104,6 +104,10 @@ fn the_window_opens_through_glx_when_egl_makes_no_context() {
     let folder = Folder::with(GREEN_SQUARE);
     let desktop = Desktop::open_on(Screen::USUAL, &folder, "a.glib", &stand_in("no-context"));
     desktop.shows("the square through GLX", |picture| middle(picture) == GREEN);
+
+    // Another thread answers this, on a context of its own.
+    desktop.press("i");
+    desktop.reads("Nothing found");
 }
 
 #[cfg(feature = "window")]

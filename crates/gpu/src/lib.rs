@@ -33,9 +33,9 @@ mod uniform_block;
 #[cfg(feature = "bench")]
 pub use bare::BareDraw;
 pub use buffers::{Base, Buffer, IndexBuffer, VertexArray};
-#[cfg(feature = "winit")]
-pub use context::Screen;
 pub use context::headless;
+#[cfg(feature = "winit")]
+pub use context::{ContextFactory, Screen};
 pub use device::Device;
 pub use exit::exit_at_once;
 pub use feedback::{Feedback, SharedFeedback};

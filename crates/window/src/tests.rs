@@ -33,7 +33,7 @@ fn opening(scene: &Path) -> App {
         launch,
         4,
         Panes::default(),
-        Workers::new(&egui::Context::default()),
+        Workers::new(&egui::Context::default(), &gpu::ContextFactory::default()),
     )
 }
 

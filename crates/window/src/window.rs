@@ -95,7 +95,7 @@ impl Window {
             launch,
             samples,
             panes,
-            Workers::new(&egui.egui_ctx),
+            Workers::new(&egui.egui_ctx, &screen.context_factory()),
         );
         app.placement = placement_of(screen.window());
         app.stall_guard.start_watching();

@@ -22,7 +22,7 @@ use super::Device;
 use request::Failures;
 
 #[cfg(feature = "winit")]
-pub use window::Screen;
+pub use window::{ContextFactory, Screen};
 
 /// Creates an off-screen context and makes it current on the calling thread, which may be any thread.
 pub fn headless() -> Result<Rc<Device>> {

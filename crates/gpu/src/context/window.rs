@@ -75,6 +75,29 @@ pub struct Screen {
     parts: Rc<Parts>,
 }
 
+/// Creates off-screen contexts for a window's other threads. The default belongs to no window.
+#[derive(Clone, Default)]
+pub struct ContextFactory {
+    #[cfg(all(unix, not(target_os = "macos")))]
+    display: Option<Display>,
+}
+
+impl ContextFactory {
+    /// Creates a context and makes it current on the calling thread.
+    ///
+    /// The window's own display is tried first. It has the window's GPU, where a machine has several, and it works where
+    /// the window has had to use GLX.
+    pub fn create(&self) -> Result<Rc<Device>> {
+        #[cfg(all(unix, not(target_os = "macos")))]
+        if let Some(display) = &self.display
+            && let Ok(device) = super::egl::open_surfaceless(display, "the window's display")
+        {
+            return Ok(device);
+        }
+        super::headless()
+    }
+}
+
 impl Screen {
     pub fn new(events: &ActiveEventLoop, attributes: &WindowAttributes) -> Result<Self> {
         let mut failures = Failures::default();
@@ -143,6 +166,14 @@ impl Screen {
             )
         }?;
         Ok(Self { device, parts })
+    }
+
+    /// Returns a factory whose contexts must be dropped before the event loop is.
+    pub fn context_factory(&self) -> ContextFactory {
+        ContextFactory {
+            #[cfg(all(unix, not(target_os = "macos")))]
+            display: Some(glutin::display::GetGlDisplay::display(&self.parts.context)),
+        }
     }
 
     pub fn window(&self) -> &Window {

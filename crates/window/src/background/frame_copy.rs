@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use diagnostics::{Report, Result};
 use files::Files;
+use gpu::ContextFactory;
 use render::{FrameStart, HomeCamera, LoadedScene, ResourceCache};
 use scene::Values;
 use session::Session;
@@ -27,13 +28,21 @@ pub struct FrameCopy {
 }
 
 /// A worker's own copy of the scene.
-#[derive(Default)]
 pub struct Replica {
+    contexts: ContextFactory,
     gpu: Option<ResourceCache>,
     built: Option<(Arc<Build>, Session)>,
 }
 
 impl Replica {
+    pub fn new(contexts: ContextFactory) -> Self {
+        Self {
+            contexts,
+            gpu: None,
+            built: None,
+        }
+    }
+
     /// Returns a session that is at `frame`. The scene is compiled again only if it is another build.
     pub fn at(&mut self, frame: &FrameCopy) -> Result<&Session> {
         let built = match self.built.take() {
@@ -52,7 +61,7 @@ impl Replica {
     fn compile(&mut self, frame: &FrameCopy) -> Result<Session> {
         let gpu = match &mut self.gpu {
             Some(gpu) => gpu,
-            none => none.insert(ResourceCache::new(gpu::headless()?)),
+            none => none.insert(ResourceCache::new(self.contexts.create()?)),
         };
         let Build {
             loaded,

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
+use gpu::ContextFactory;
+
 use super::frame_copy::Replica;
 
 type Task = Box<dyn FnOnce(&mut Replica) + Send>;
@@ -20,9 +22,10 @@ pub struct Workers {
 
 impl Workers {
     /// Each answer makes `context` repaint.
-    pub fn new(context: &egui::Context) -> Self {
+    pub fn new(context: &egui::Context, gl_contexts: &ContextFactory) -> Self {
         let worker = || Worker {
             context: context.clone(),
+            gl_contexts: gl_contexts.clone(),
             unfinished: Arc::default(),
             thread: OnceCell::new(),
         };
@@ -42,6 +45,7 @@ impl Workers {
 /// A thread that runs tasks in order. It starts with its first task.
 pub struct Worker {
     context: egui::Context,
+    gl_contexts: ContextFactory,
     unfinished: Arc<AtomicUsize>,
     thread: OnceCell<(Sender<Task>, JoinHandle<()>)>,
 }
@@ -54,8 +58,9 @@ impl Worker {
     ) -> Receiver<T> {
         let (tasks, _) = self.thread.get_or_init(|| {
             let (tasks, waiting) = mpsc::channel::<Task>();
+            let gl_contexts = self.gl_contexts.clone();
             let thread = thread::spawn(move || {
-                let mut replica = Replica::default();
+                let mut replica = Replica::new(gl_contexts);
                 for task in waiting {
                     task(&mut replica);
                 }

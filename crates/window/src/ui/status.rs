@@ -6,6 +6,7 @@ use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
 use super::style;
 use crate::canvas::Quality;
 use crate::document::Document;
+use crate::inspection::Findings;
 
 /// Shows the status line. Returns whether the number of warnings was clicked.
 pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
@@ -30,7 +31,13 @@ pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
     };
     let text = RichText::new(counted(warnings as u64, "warning"))
         .color(style::color_of(Severity::Warning).gamma_multiply(opacity));
-    if findings.is_none() && warnings == 0 {
+    let reading = document.reading(&document.inspection.findings, &Findings);
+    if let Some(Err(problem)) = reading.map(|reading| reading.answer) {
+        let text = RichText::new("not checked")
+            .small()
+            .color(style::color_of(Severity::Error));
+        row.label(text).on_hover_text(problem.words().to_string());
+    } else if findings.is_none() && warnings == 0 {
         row.weak(RichText::new("checking…").small());
     }
     let is_clicked = warnings > 0
