@@ -343,7 +343,11 @@ pub fn settings(
                         if shown.texture_unit_settings.contains(&id)
                             && setting.control == Control::Numbers
                         {
-                            ui.weak("texture unit");
+                            let size = egui::vec2(0.0, ui.spacing().interact_size.y);
+                            ui.add_sized(
+                                size,
+                                Label::new(egui::RichText::new("texture unit").weak()).extend(),
+                            );
                         }
                     });
                 });
