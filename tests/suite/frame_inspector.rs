@@ -89,7 +89,8 @@ fn the_windows_size_follows_the_window_and_is_saved_in_a_case() {
     let desktop = Desktop::open(&folder, "s.glib");
     desktop.click_text("Scene's size");
     desktop.click_text("Window's size");
-    desktop.resize(PANEL + 480, 720);
+    // The level is then 11.67, which no driver's rounding takes past 12.
+    desktop.resize(PANEL + 480, 700);
     desktop.reads(" 576 primitives");
     desktop.press("3");
     assert!(desktop.has_text(" 576 primitives"));
@@ -99,11 +100,11 @@ fn the_windows_size_follows_the_window_and_is_saved_in_a_case() {
     assert!(
         folder
             .read("s.glib")
-            .contains("Case view-1  @Size [480 720]")
+            .contains("Case view-1  @Size [480 700]")
     );
     assert_eq!(
         folder.render("s.glib --case view-1").dimensions(),
-        (480, 720)
+        (480, 700)
     );
 }
 
@@ -152,9 +153,23 @@ fn a_click_chooses_the_draw_and_gives_its_state_and_the_pixels_history() {
     desktop.press("3");
     desktop.reads("Far, on line 14");
     desktop.resize(1000, 900);
-    desktop.reads("• DepthFunc");
+    desktop.until("the State pane is at the new edge", || {
+        desktop.reads("• DepthFunc").0 > 700
+    });
     desktop.click_text("12");
     desktop.reads("s.glib");
+}
+
+#[test]
+fn a_hidden_draw_in_the_history_leads_to_its_patch() {
+    let folder = sheet_in_pixels();
+    folder.write("s.glib", folder.read("s.glib") + "Vertex\nTessControl\nTessEvaluation\nFragment\nProgram Cover\nDepthTest off\nColor 1 0 0\nQuadXY 0 9\n");
+    let desktop = Desktop::open(&folder, "s.glib");
+    desktop.shows("the cover", |picture| middle(picture) == RED);
+    desktop.click((MIDDLE.0 + 40, MIDDLE.1));
+    desktop.click(desktop.reads(" Sheet"));
+    desktop.click_text("Patch");
+    desktop.reads("Patch 1 of Sheet");
 }
 
 #[test]
