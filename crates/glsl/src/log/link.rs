@@ -59,6 +59,10 @@ pub fn link_errors(
 ) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for (stage, entries) in parts_by_stage(log) {
+        // This is how it says that a variable has different types in two stages.
+        if entries.contains("unknown semantics") {
+            continue;
+        }
         let mut shaders = translation.shaders.iter().zip(line_maps);
         let names_a_line = causes(&entries)
             .into_iter()
