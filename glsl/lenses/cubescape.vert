@@ -21,7 +21,8 @@ void main()
 
     uint seed = uint(gl_InstanceID);
     vec2 block = vec2(gl_InstanceID % 15 - 7, gl_InstanceID / 15 - 7);
-    float height = mix(0.5, 3.0, pow(random(seed), 2.0)) * min(0.3 + 0.25 * length(block), 1.5);
+    float share = random(seed);
+    float height = mix(0.5, 3.0, share * share) * min(0.3 + 0.25 * length(block), 1.5);
     vec2 ground = 1.5 * block + (isStreet ? 1.5 : 1.0) * (corner.xz - 0.5);
 
     vColor = (isStreet ? SLATE : ramp(height / 3.0 - 0.1)) * DAYLIGHT[face] * mix(0.6, 1.0, corner.y);
