@@ -20,7 +20,7 @@ fn snippet(span: &Span) -> Snippet<'_, Annotation<'_>> {
 
     Snippet::source(&span.source.text[line])
         .line_start(span.line())
-        .path(span.file())
+        .path(span.shown_path())
         .annotation(AnnotationKind::Primary.span(first_marked..end_of_marked))
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Component, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 /// A decoded text file whose lines all end in `\n`.
@@ -95,6 +95,20 @@ impl Span {
         self.source.path.display().to_string()
     }
 
+    /// Returns the file's path for a person to read, without the detour in `capture/../shaders`.
+    pub fn shown_path(&self) -> String {
+        let mut path = PathBuf::new();
+        for part in self.source.path.components() {
+            // `..` after a link leads to the parent of the link's target.
+            if part == Component::ParentDir && path.file_name().is_some() && !path.is_symlink() {
+                path.pop();
+            } else {
+                path.push(part);
+            }
+        }
+        path.display().to_string()
+    }
+
     /// Returns a short location such as `name.tes:12`, for use inside a sentence.
     pub fn brief(&self) -> String {
         let name = self.source.path.file_name().unwrap_or_default();
@@ -111,5 +125,17 @@ impl Span {
 impl fmt::Debug for Span {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}:{}", self.file(), self.line())
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_is_shown_without_its_detours() {
+        let shown = |path: &str| Source::new(path, "").span(0..0).shown_path();
+        assert_eq!(shown("tests/frame/../../shaders/a.tesc"), "shaders/a.tesc");
+        assert_eq!(shown("../../a/../b.tesc"), "../../b.tesc");
     }
 }

@@ -157,7 +157,7 @@ impl Printer {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
         if last.as_ref().is_none_or(|last| last.file() != span.file()) {
-            self.line(&format!("  {}", span.file()));
+            self.line(&format!("  {}", span.shown_path()));
         }
 
         if let Some(call) = first_of_call {
