@@ -4,7 +4,9 @@
 //! finding and its contexts.
 
 use super::finding::{Facts, Failure, Kind, Scope};
-use super::{Code, Context, Finding, Reproduction, Severity, Span, Words, similar_name};
+use super::{
+    Code, Context, Finding, Reproduction, Severity, Span, Words, only_similar_name, similar_name,
+};
 use crate::finding::Identity;
 
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
@@ -14,6 +16,13 @@ pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 pub struct Cause {
     pub code: Code,
     pub span: Option<Span>,
+}
+
+/// A misspelt name, and the only one that it is close to.
+#[derive(Clone, Debug)]
+pub struct Correction {
+    pub wrong: String,
+    pub meant: String,
 }
 
 /// The results of a draw that a faulty value flows to.
@@ -72,7 +81,8 @@ pub struct Diagnostic {
     /// A command line that shows the problem.
     pub reproduction: Option<Box<Reproduction>>,
     /// Help text from the code that raised the problem. It overrides the finding's own help.
-    advice: Option<String>,
+    advice: Option<Box<str>>,
+    pub correction: Option<Box<Correction>>,
 }
 
 /// Two diagnostics with equal keys are instances of one problem.
@@ -100,6 +110,7 @@ impl<T: Into<Finding>> From<T> for Diagnostic {
             reach: None,
             reproduction: None,
             advice: None,
+            correction: None,
         }
     }
 }
@@ -140,16 +151,30 @@ impl Diagnostic {
 
     /// Sets the help text, which says how to fix the problem.
     pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.advice = Some(help.into());
+        self.advice = Some(help.into().into());
         self
     }
 
     /// Replaces the help with "did you mean", if `wrong` looks like a misspelling of one of `names`.
     pub fn suggest<'a>(self, wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Self {
-        match similar_name(wrong, names) {
-            Some(name) => self.help(format!("did you mean `{name}`?")),
+        let names: Vec<&str> = names.into_iter().collect();
+        match similar_name(wrong, names.iter().copied()) {
+            Some(name) => self
+                .help(format!("did you mean `{name}`?"))
+                .correcting(wrong, &names),
             None => self,
         }
+    }
+
+    /// Records the correction of `wrong`, if it is a misspelling of exactly one of `names`.
+    pub fn correcting(mut self, wrong: &str, names: &[&str]) -> Self {
+        self.correction = only_similar_name(wrong, names).map(|meant| {
+            Box::new(Correction {
+                wrong: wrong.to_owned(),
+                meant,
+            })
+        });
+        self
     }
 
     /// Sets the number of instances of the problem that this entry stands for.
@@ -276,8 +301,8 @@ impl Diagnostic {
     pub fn words(&self) -> Words {
         let mut code = self.finding.code();
         let mut words = self.finding.words();
-        if self.advice.is_some() {
-            words.help.clone_from(&self.advice);
+        if let Some(advice) = &self.advice {
+            words.help = Some(advice.to_string());
         }
         for context in &self.contexts {
             words = context.words(words, code);

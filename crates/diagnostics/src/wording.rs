@@ -58,6 +58,16 @@ pub fn similar_name<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -
     (near.edits <= max_edits).then(|| near.name.to_owned())
 }
 
+/// Returns the name that `wrong` is a misspelling of, unless another is just as close.
+pub fn only_similar_name(wrong: &str, names: &[&str]) -> Option<String> {
+    let meant = similar_name(wrong, names.iter().copied()).filter(|meant| meant != wrong)?;
+    let least = nearest(wrong, [meant.as_str()])?.edits;
+    let rival = nearest(wrong, names.iter().copied().filter(|name| *name != meant));
+    rival
+        .is_none_or(|rival| rival.edits > least)
+        .then_some(meant)
+}
+
 /// The user-facing text of a diagnostic.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Words {

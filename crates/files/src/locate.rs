@@ -98,7 +98,18 @@ pub(super) fn missing(path: &Path) -> Diagnostic {
     let absent = path.ancestors().find(is_in_real_folder).unwrap_or(path);
     let folder = folder_of(absent);
 
-    match most_likely(absent, &names_in(folder)) {
+    let names = names_in(folder);
+    // A file of another kind is no misspelling, however close its name is.
+    let of_same_kind: Vec<&str> = names
+        .iter()
+        .map(String::as_str)
+        .filter(|name| extension(Path::new(name)) == extension(absent))
+        .collect();
+    let problem = problem.correcting(
+        &absent.file_name().unwrap_or_default().to_string_lossy(),
+        &of_same_kind,
+    );
+    match most_likely(absent, &names) {
         Some(name) => problem.help(format!(
             "the nearest name in `{}` is `{name}`",
             folder.display()

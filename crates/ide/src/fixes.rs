@@ -3,7 +3,7 @@
 use diagnostics::finding::{
     Binding, Failure, SceneText, ShaderText, SyntaxError, Undefined, UnwrittenInput,
 };
-use diagnostics::{Code, Diagnostic, Finding, Span, similar_name};
+use diagnostics::{Code, Correction, Diagnostic, Finding, Span, only_similar_name, similar_name};
 use files::real_path;
 
 use glsl::analysis::accesses::Access;
@@ -51,12 +51,12 @@ impl Project {
             .map(|(_, shader)| shader);
 
         match &*diagnostic.finding {
+            // A missing bracket could go in several places, and in the middle of a line an operator may be what is missing.
             Finding::SyntaxError(SyntaxError::Missing {
-                punctuation: missing @ (";" | ")" | "]"),
-                ..
-            }) => Some(Fix {
-                title: format!("Insert `{missing}`"),
-                edits: vec![(span.clone(), (*missing).to_owned())],
+                punctuation: ";", ..
+            }) if ends_its_line(span) => Some(Fix {
+                title: "Insert `;`".into(),
+                edits: vec![(span.clone(), ";".into())],
             }),
             Finding::Binding(Binding::UnknownUniform {
                 name,
@@ -117,9 +117,22 @@ impl Project {
             _ if diagnostic.code() == Code::GlslCompile => {
                 shaders.find_map(|shader| correct_spelling(shader, span, cursor))
             }
-            _ => None,
+            _ => {
+                let Correction { wrong, meant } = diagnostic.correction.as_deref()?;
+                let places: Vec<Span> = span
+                    .text()
+                    .matches(wrong)
+                    .map(|word| span.source.span_of(word))
+                    .collect();
+                Fix::rename(places, wrong, meant).filter(|fix| fix.edits.len() == 1)
+            }
         }
     }
+}
+
+fn ends_its_line(span: &Span) -> bool {
+    let rest = span.source.text[span.range.end..span.source.line_around(span.range.end).end].trim();
+    rest.is_empty() || rest.starts_with("//") || rest.starts_with('}')
 }
 
 /// Renames an input, wherever it is used, to the output that it was meant to match.
@@ -158,7 +171,7 @@ fn correct_spelling(shader: &Shader, error: &Span, cursor: Cursor<'_>) -> Option
     };
 
     module.tree.exprs.iter().find_map(|(id, expr)| {
-        let (name, mut candidates): (&Name, Vec<&str>) = match &expr.kind {
+        let (name, candidates): (&Name, Vec<&str>) = match &expr.kind {
             // Every name that starts with `gl_` resolves, since it may belong to an extension.
             ExprKind::Name(name)
                 if is_on_line(name)
@@ -194,15 +207,8 @@ fn correct_spelling(shader: &Shader, error: &Span, cursor: Cursor<'_>) -> Option
         };
 
         // Any short name is within one mistake of some other.
-        let meant = similar_name(&name.text, candidates.iter().copied())
-            .filter(|meant| !name.is(meant) && name.text.len() > 3)?;
-        let distance = |candidates: &[&str]| {
-            diagnostics::nearest(&name.text, candidates.iter().copied()).map(|near| near.edits)
-        };
-        let least = distance(&candidates);
-        candidates.retain(|other| *other != meant);
+        let meant = only_similar_name(&name.text, &candidates).filter(|_| name.text.len() > 3)?;
         Fix::rename([module.span(name.token)], &name.text, &meant)
-            .filter(|_| distance(&candidates) != least)
     })
 }
 

@@ -33,6 +33,24 @@ fn a_slip_is_fixed_back_to_the_sound_text() {
             "Change `edgeLevl` to `edgeLevel`",
         ),
         (EVALUATION, "uv.y);", "uv.y)", "Insert `;`"),
+        (
+            SCENE,
+            "@ModelViewProjection",
+            "@ModelVeiwProjection",
+            "Change `@ModelVeiwProjection` to `@ModelViewProjection`",
+        ),
+        (
+            SCENE,
+            "waves.frag",
+            "wavs.frag",
+            "Change `wavs.frag` to `waves.frag`",
+        ),
+        (
+            CONTROL,
+            "levels.glsl",
+            "level.glsl",
+            "Change `level.glsl` to `levels.glsl`",
+        ),
     ] {
         assert_eq!(
             editor.edit(file, sound, slip).settle().apply_fix(file),
@@ -97,6 +115,10 @@ fn nothing_is_offered_where_the_fix_is_not_certain() {
     for (file, sound, faulty) in [
         // `uLevel` is set already.
         (SCENE, "uHeight 0.25", "uHeight 0.25 uLevl 3"),
+        // The bracket could go in several places.
+        (CONTROL, "gl_TessLevelInner[0] =", "gl_TessLevelInner[0 ="),
+        // It is an operator that is missing.
+        (CONTROL, "GAIN * float", "GAIN float"),
         // Two names are equally close.
         (
             CONTROL,
