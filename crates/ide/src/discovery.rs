@@ -97,10 +97,17 @@ impl Uses {
     fn of(scene: &Path, unsaved: &Unsaved) -> Self {
         let mut read = Files::with_unsaved(unsaved.clone());
         let paths = match read.text(scene) {
-            Ok(source) => render::shader_files(
-                &mut scene::parse(&source, &mut Report::default()),
-                &mut read,
-            ),
+            Ok(source) => {
+                let mut scene = scene::parse(&source, &mut Report::default());
+                let mut paths = render::shader_files(&mut scene, &mut read);
+                // One misspelt name on a `Shaders` line leaves all its files unread, but they still belong to the scene.
+                let listed = scene
+                    .programs
+                    .values()
+                    .flat_map(|program| &program.listed.files);
+                paths.extend(listed.filter_map(|name| name.locate(&mut read).ok()));
+                paths
+            }
             Err(_) => Vec::new(),
         };
         let distinct: BTreeSet<PathBuf> = paths.into_iter().collect();

@@ -70,8 +70,10 @@ impl Project {
         let mut paragraphs = Vec::new();
         if position == 0 {
             let usage = vocabulary::usage(word.text())?;
-            paragraphs.push(code_block("glib", &usage.to_string()));
-            paragraphs.extend(manual(usage.name).map(String::from));
+            paragraphs.push(
+                manual(usage.name)
+                    .map_or_else(|| code_block("glib", &usage.to_string()), String::from),
+            );
         } else if let Some(variable) = self.variables_set_at(scene, offset).first() {
             let (module, entity) = (
                 &variable.shader.module,

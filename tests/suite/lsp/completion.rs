@@ -112,6 +112,10 @@ fn a_scene_is_offered_commands_files_and_its_programs_uniforms() {
         ("Uniform u", "uLevel uHeight", ""),
         ("Case near ", "uLevel @LookAt", "uHeight"),
         ("Cull ", "back front", ""),
+        ("Budget error 1 ", "pop draw", "PIXELS"),
+        ("Attribute ", "position", "vPlace"),
+        ("Attribute position points ", "f32 u16", ""),
+        ("DrawArrays ", "patches", ""),
         ("Allow ", "crack-levels", "glsl-compile"),
         ("# Pro", "", "Program"),
     ] {

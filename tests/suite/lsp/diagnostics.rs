@@ -130,6 +130,19 @@ fn a_scenes_unsaved_text_is_checked_too() {
 }
 
 #[test]
+fn a_misspelt_file_does_not_part_the_other_shaders_from_their_scene() {
+    let (_folder, mut editor) = waves();
+    let stages = "Vertex shaders/waves.vert\nTessControl shaders/waves.tcs\nTessEvaluation shaders/waves.tes\nFragment shaders/waves.frag";
+    editor
+        .open(SCENE)
+        .open(CONTROL)
+        .edit(SCENE, stages, "Shaders wavs.vert shaders/waves.tcs")
+        .settle();
+    assert_eq!(editor.findings(SCENE), ["missing-file 4 wavs.vert"]);
+    assert_eq!(editor.findings(CONTROL), NONE);
+}
+
+#[test]
 fn a_change_on_disk_is_checked() {
     let (folder, mut editor) = waves();
     editor.open(EVALUATION).settle();

@@ -1,6 +1,7 @@
 //! Completion in a scene: commands, file names, uniforms and keywords.
 
 use diagnostics::{Code, Severity};
+use gl_types::{ElementType, Stage};
 use glsl::Storage;
 use scene::vocabulary::{self, Usage};
 use scene::{HostValue, Scene};
@@ -77,6 +78,31 @@ pub fn complete(
         ),
         (_, Some(Expected::ValueOf(_))) => HostValue::names().map(documented).collect(),
         (_, Some(Expected::Numbers)) => Vec::new(),
+        ("Budget", None) if command.argument().is_multiple_of(2) => {
+            // Its usage has each keyword before a placeholder.
+            usage
+                .arguments
+                .iter()
+                .step_by(2)
+                .map(|word| Completion::new(word, Kind::Keyword))
+                .collect()
+        }
+        ("Clear", None) => usage
+            .arguments
+            .iter()
+            .map(|word| Completion::new(word, Kind::Keyword))
+            .collect(),
+        ("Attribute", None) if command.argument() == 0 => {
+            let inputs = project
+                .programs
+                .iter()
+                .flat_map(Program::globals)
+                .filter(|variable| variable.storage() == Some(Storage::In));
+            inputs
+                .flat_map(|input| input.names_in_scene())
+                .map(|name| Completion::new(name, Kind::Variable))
+                .collect()
+        }
         ("Allow", None) => {
             let allowable = Code::ALL
                 .iter()
@@ -234,11 +260,10 @@ fn keywords(scene: &Scene, argument: &str) -> Vec<Completion> {
     match argument {
         "MODE" => scene::MODES
             .iter()
-            .map(|(name, _)| constant(name))
+            .map(|(name, _)| constant(name.trim_start_matches("gl_")))
             .collect(),
-        "STAGE" => gl_types::Stage::ALL
-            .map(|stage| constant(stage.command()))
-            .into(),
+        "TYPE" => ElementType::NAMED.map(|(name, _)| constant(name)).into(),
+        "STAGE" => Stage::ALL.map(|stage| constant(stage.command())).into(),
         "BUFFER" => named_by(&["Buffer"]),
         "TEXTURE" => named_by(&["TexStorage", "TexImage", "TexBuffer", "TextureView"]),
         "QUERY" => named_by(&["BeginQuery"]),
