@@ -57,6 +57,11 @@ impl Client {
             .is_some_and(|value| !matches!(value, Value::Null | Value::Bool(false)))
     }
 
+    /// Sends no more requests, which would make the editor send its own to a server that has shut down.
+    pub fn stop_asking(&mut self) {
+        self.capabilities = Value::Null;
+    }
+
     pub fn respond(&self, id: RequestId, result: Result<impl Serialize, Refusal>) {
         (self.send)(Message::Response(match result {
             Ok(result) => Response::new_ok(id, result),

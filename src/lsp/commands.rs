@@ -1,6 +1,7 @@
 //! The commands that the editor can run, and the code lenses that offer them.
 
 use std::io::Read;
+use std::path::{Component, PathBuf};
 use std::process::Stdio;
 use std::thread;
 
@@ -12,7 +13,8 @@ use serde_json::{Value, json};
 use session::Subject;
 
 use super::client::Refusal;
-use super::jobs::Task;
+
+use super::protocol::TraceRequest;
 use super::queries::View;
 use super::server::Server;
 use super::tracing::Tracing;
@@ -33,9 +35,12 @@ pub struct SceneQuestion {
     options: Vec<(String, Subject)>,
 }
 
-/// Names a scene by its path from the folder of a file that it uses.
+/// Names a scene by its path from the nearest folder that it shares with a file, since every capture is a `frame.glib`.
 fn title_of(scene: &Subject, view: &View) -> String {
-    files::relative_to(files::folder_of(&view.file), &scene.scene_path())
+    let path = files::relative_to(files::folder_of(&view.file), &scene.scene_path());
+    path.components()
+        .skip_while(|part| *part == Component::ParentDir)
+        .collect::<PathBuf>()
         .display()
         .to_string()
 }
@@ -86,7 +91,7 @@ impl Server {
         let (subject, name) = match &view.subject {
             Subject::Scene(path) => (
                 json!(self.documents.uri_of(&real_path(path))),
-                format!("{}.glib", files::stem(path)),
+                title_of(&view.subject, view),
             ),
             Subject::Shaders(_) => (own.clone(), "these shaders".into()),
         };
@@ -154,10 +159,13 @@ impl Server {
         }
         TraceFlags::try_parse_from(&flags).map_err(Refusal::invalid)?;
 
+        let earlier = self.tracing.as_ref().and_then(Tracing::last_that_worked);
         self.stop_tracing();
-        self.tracing = Some(Tracing::new(view.subject, flags, id));
-        self.assign_subjects();
-        self.jobs.schedule(Task::Trace);
+        self.begin_tracing(Tracing {
+            command: Some(id),
+            earlier,
+            ..Tracing::new(view.subject, TraceRequest { flags, aim: None })
+        });
         Ok(())
     }
 
@@ -217,10 +225,16 @@ impl Server {
             return Err(Refusal::failed("no scene in the workspace uses this file"));
         }
 
+        // The whole relative path, so that no two buttons are alike.
+        let path_of = |scene: &Subject| {
+            files::relative_to(files::folder_of(&view.file), &scene.scene_path())
+                .display()
+                .to_string()
+        };
         let options: Vec<(String, Subject)> = view
             .candidates
             .iter()
-            .map(|scene| (title_of(scene, &view), scene.clone()))
+            .map(|scene| (path_of(scene), scene.clone()))
             .collect();
         let actions = options.iter().map(|(title, _)| lsp::MessageActionItem {
             title: title.clone(),
@@ -232,7 +246,7 @@ impl Server {
                 kind: MessageType::Info,
                 message: format!(
                     "Which scene's macros and values should apply? Now it is {}.",
-                    title_of(&view.subject, &view)
+                    path_of(&view.subject)
                 ),
                 actions: Some(actions.collect()),
             });

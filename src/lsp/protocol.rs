@@ -1,10 +1,10 @@
 //! What the server and its worker send each other.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use diagnostics::{Diagnostic, Report, Severity, Span};
-use files::{Unsaved, real_path};
-use gen_lsp_types::{DiagnosticSeverity, Position, Range};
+use files::{Files, Unsaved, real_path};
+use gen_lsp_types::{DiagnosticSeverity, Range};
 use ide::{ComputedUniform, Project};
 use serde::{Deserialize, Serialize};
 use session::Subject;
@@ -87,18 +87,12 @@ impl Place {
         })
     }
 
-    pub fn first_line_of(file: PathBuf) -> Self {
-        // A column past the end of a line means its end.
-        let end = Position {
-            line: 0,
-            character: u16::MAX.into(),
-        };
+    pub fn first_line_of(path: &Path, unsaved: &Unsaved) -> Self {
+        let source = Files::with_unsaved(unsaved.clone()).text(path);
+        let range = source.map(|source| positions::range_of(&source.span(source.line_around(0))));
         Self {
-            file,
-            range: Range {
-                start: Position::default(),
-                end,
-            },
+            file: real_path(path),
+            range: range.unwrap_or_default(),
         }
     }
 }
@@ -160,7 +154,7 @@ impl Finding {
                 None => subject
                     .paths()
                     .iter()
-                    .map(|path| Place::first_line_of(real_path(path)))
+                    .map(|path| Place::first_line_of(path, unsaved))
                     .collect(),
             };
             let fix = project.fix_for(diagnostic).and_then(|fix| {

@@ -8,6 +8,7 @@ use super::client::Refusal;
 use super::jobs::{Failure, Outcome, Task, WorkerEvent};
 use super::protocol::{Checked, Finding, Job, Place, Reply, Traced};
 use super::server::Server;
+use super::tracing::Tracing;
 
 impl Server {
     pub fn hear_from_worker(&mut self, event: WorkerEvent) {
@@ -89,7 +90,10 @@ impl Server {
             if failure.draw.as_ref().is_none_or(|draw| draw.file != *file) {
                 findings.push(Finding {
                     related: failure.draw.iter().cloned().collect(),
-                    ..Finding::new(&failure.problem, Place::first_line_of(file.clone()))
+                    ..Finding::new(
+                        &failure.problem,
+                        Place::first_line_of(file, self.workspace.unsaved()),
+                    )
                 });
             }
         }
@@ -134,8 +138,13 @@ impl Server {
             }
             (Err(failure), None) => tracing.failure = Some(failure),
             (Err(failure), Some(id)) => {
+                let earlier = tracing.earlier.take();
                 self.refuse(id, Refusal::failed(failure));
-                return self.stop_tracing();
+                self.stop_tracing();
+                if let Some((subject, request)) = earlier {
+                    self.begin_tracing(Tracing::new(subject, request));
+                }
+                return;
             }
         }
         for (id, params) in std::mem::take(&mut tracing.waiting) {
@@ -162,6 +171,12 @@ impl Server {
             .map(|(tracing, view)| tracing.hints(&view.file, &view.source, params.range));
         self.client
             .respond_with_hints(id, &params.text_document.uri, hints.unwrap_or_default());
+    }
+
+    pub fn begin_tracing(&mut self, tracing: Tracing) {
+        self.tracing = Some(tracing);
+        self.assign_subjects();
+        self.jobs.schedule(Task::Trace);
     }
 
     pub fn stop_tracing(&mut self) {

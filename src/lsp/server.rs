@@ -131,6 +131,7 @@ impl Server {
             Asked::WorkspaceExecuteCommand => self.hand_over(request, Self::execute),
             Asked::Shutdown => {
                 self.is_shut_down = true;
+                self.client.stop_asking();
                 self.stop_tracing();
                 self.client.respond(request.id, Ok(()));
             }

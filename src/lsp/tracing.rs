@@ -19,6 +19,8 @@ pub struct Tracing {
     pub request: TraceRequest,
     /// The `tesslab.trace` command, until the first result has answered it.
     pub command: Option<RequestId>,
+    /// The trace to go back to if that command fails.
+    pub earlier: Option<(Subject, TraceRequest)>,
     /// The requests for hints that came while a trace was under way. They wait for it, so that no old value is shown as new.
     pub waiting: Vec<(RequestId, InlayHintParams)>,
     pub lines: Vec<TracedLine>,
@@ -27,14 +29,23 @@ pub struct Tracing {
 }
 
 impl Tracing {
-    pub fn new(subject: Subject, flags: Vec<String>, command: RequestId) -> Self {
+    pub fn new(subject: Subject, request: TraceRequest) -> Self {
         Self {
             subject,
-            request: TraceRequest { flags, aim: None },
-            command: Some(command),
+            request,
+            command: None,
+            earlier: None,
             waiting: Vec::new(),
             lines: Vec::new(),
             failure: None,
+        }
+    }
+
+    /// Returns this trace if it has had a result, and otherwise the one that it replaced.
+    pub fn last_that_worked(&self) -> Option<(Subject, TraceRequest)> {
+        match self.command {
+            None => Some((self.subject.clone(), self.request.clone())),
+            Some(_) => self.earlier.clone(),
         }
     }
 

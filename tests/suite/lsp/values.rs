@@ -114,6 +114,15 @@ fn a_trace_that_cannot_be_taken_says_why() {
             .contains("can be read")
     );
     assert!(editor.hints(CONTROL).is_empty());
+
+    // A trace that works outlasts one that does not.
+    editor
+        .execute("tesslab.trace", SCENE, &["--patch", "1"])
+        .unwrap();
+    editor
+        .execute("tesslab.trace", SCENE, &["--patch", "7"])
+        .unwrap_err();
+    assert!(editor.hints(CONTROL)[&6].contains("patch 1"));
 }
 
 #[test]
@@ -164,7 +173,7 @@ fn hovers_describe_functions_macros_built_ins_and_commands() {
             "tc‸Place[0]",
             "It comes from `tcPlace` in the control shader, at waves.tcs:5.",
         ),
-        (SCENE, "Num‸PatchVertices", "NumPatchVertices count"),
+        (SCENE, "Num‸PatchVertices", "`NumPatchVertices "),
         (SCENE, "u‸Height", "uniform float uHeight"),
         (SCENE, "@Model‸ViewProjection", "`@ModelViewProjection`"),
     ] {
