@@ -27,14 +27,7 @@ mod write;
 
 pub use follow::{FrameEnd, Plan, Trigger};
 pub use frame::Frame;
-pub use running::Running;
+pub use running::{Running, abandon};
 pub use saved::Saved;
 use trial::PICTURE_NAME;
 pub use trial::{Difference, SCENE_NAME, save};
-
-/// Stops the program, if one is running, and removes the temporary files. Call it just before an early exit, and keep what it
-/// returns until then.
-pub fn abandon() -> impl Sized {
-    launch::stop_all();
-    scratch::remove_all()
-}

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::BufRead;
 use std::process::ExitStatus;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
@@ -13,6 +14,7 @@ use diagnostics::{Code, Diagnostic, Result, counted};
 use crate::follow::{FrameEnd, Plan, Schedule, Trigger, follow};
 use crate::frame::Frame;
 use crate::launch::{self, Launched};
+use crate::scratch;
 
 enum News {
     Frame(Box<Result<Frame>>),
@@ -28,6 +30,17 @@ pub struct Running {
     news: Receiver<News>,
     frames_taken: u64,
     status: Option<ExitStatus>,
+}
+
+/// Set when tesslab itself stops the program on its way out, which is then no news to report.
+static IS_ABANDONED: AtomicBool = AtomicBool::new(false);
+
+/// Stops the program, if one is running, and removes the temporary files. Call it just before an early exit, and keep what it
+/// returns until then.
+pub fn abandon() -> impl Sized {
+    IS_ABANDONED.store(true, SeqCst);
+    launch::stop_all();
+    scratch::remove_all()
 }
 
 fn deliver(schedule: &Schedule, news: &Sender<News>, frame: Result<Frame>) {
@@ -50,7 +63,11 @@ impl Running {
                 follow(link, &schedule, &|frame| deliver(&schedule, &news, frame))
             });
         };
-        let on_end = move |status| drop(sender.send(News::Ended(status)));
+        let on_end = move |status| {
+            if !IS_ABANDONED.load(SeqCst) {
+                let _ = sender.send(News::Ended(status));
+            }
+        };
         let takes_keys = plan.trigger == Trigger::Key;
         let options = launch::Options {
             keeps_stdout_clear,

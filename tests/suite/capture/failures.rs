@@ -28,6 +28,7 @@ fn a_program_that_gives_no_frame_gets_the_reason() {
             "--frame 9 -- env HOST_CRASHES=1 ./host sheet 3",
             "crashed (signal: 11 (SIGSEGV)) after 3 frames",
         ),
+        ("-- sh -c 'kill $$'", "was stopped (signal: 15 (SIGTERM))"),
     ] {
         host.capture(arguments)
             .exits(2)

@@ -12,7 +12,7 @@ fn start(host: &Host) -> Child {
     let child = command
         .stdin(Stdio::piped())
         .stdout(File::create(host.folder.path("stdout")).unwrap())
-        .stderr(Stdio::null())
+        .stderr(File::create(host.folder.path("stderr")).unwrap())
         .spawn()
         .unwrap();
     wait_until(|| host.folder.read("stdout").contains("frame 1"));
@@ -26,7 +26,7 @@ fn frames_written(host: &Host) -> usize {
         .count()
 }
 
-/// Interrupts tesslab alone, and sees that it leaves no process and no temporary file.
+/// Interrupts tesslab alone, and sees that it reports no error, and leaves no process and no temporary file.
 fn interrupt(host: &Host, mut child: Child) {
     let children: String = std::fs::read_dir(format!("/proc/{}/task", child.id()))
         .unwrap()
@@ -35,6 +35,7 @@ fn interrupt(host: &Host, mut child: Child) {
     host.run("sh", &format!("-c 'kill -INT {}'", child.id()))
         .exits(0);
     assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(!host.folder.read("stderr").contains("error"));
     for process in children.split_whitespace() {
         wait_until(|| {
             std::fs::read_to_string(format!("/proc/{process}/status"))

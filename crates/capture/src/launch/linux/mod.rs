@@ -21,6 +21,7 @@ pub use keys::watch_f12;
 pub use processes::stop_all;
 use recorder::protocol::SOCKET_VARIABLE;
 use rustix::fs::{MemfdFlags, SealFlags};
+use rustix::process::Signal;
 
 use super::{Options, cannot_prepare};
 use crate::remote::Link;
@@ -124,8 +125,12 @@ impl Launched {
     }
 }
 
+/// Whether a signal ended the program, other than one that is sent to stop it.
 pub fn has_crashed(status: ExitStatus) -> bool {
-    status.signal().is_some()
+    let sent_to_stop = [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM].map(Signal::as_raw);
+    status
+        .signal()
+        .is_some_and(|signal| !sent_to_stop.contains(&signal))
 }
 
 /// Says how a program ended, as a verb and what follows it.
@@ -133,6 +138,7 @@ pub fn describe(status: ExitStatus) -> String {
     match status.code() {
         Some(0) => "ended".into(),
         Some(code) => format!("ended with the exit code {code}"),
+        None if !has_crashed(status) => format!("was stopped ({status})"),
         None => format!(
             "crashed ({})",
             status.to_string().trim_end_matches(" (core dumped)")
