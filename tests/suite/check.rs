@@ -115,6 +115,16 @@ fn the_flags_of_a_hunted_finding_give_it_in_a_plain_check() {
 }
 
 #[test]
+fn a_hunt_counts_only_what_the_scene_has_to_vary() {
+    let folder = Folder::with(HILLS);
+    let json = folder.run("check s.glib --hunt --tries 4 --json").json();
+    let covered = json["hunts"][0]["covered"].as_str().unwrap();
+
+    assert!(covered.contains("of 6 cameras"), "{covered}");
+    assert!(!covered.contains("case"), "{covered}");
+}
+
+#[test]
 fn the_same_hunt_twice_is_the_same() {
     let folder = with_hidden_cracks();
     let hunt = || {

@@ -267,22 +267,25 @@ impl Hunt<'_> {
 
         let findings = self.check_all(&frames, progress);
 
-        let coverage = ["case", "value", "time", "camera"].map(|noun| {
-            let changes: Vec<&Change> = dimensions
-                .iter()
-                .filter(|dimension| dimension.noun == noun)
-                .flat_map(|dimension| &dimension.changes)
-                .collect();
-            let tried = changes
-                .iter()
-                .filter(|change| frames.iter().any(|frame| frame.contains(change)))
-                .count();
-            format!("{tried} of {}", counted(changes.len() as u64, noun))
-        });
+        let coverage = ["case", "value", "time", "camera"]
+            .into_iter()
+            .filter_map(|noun| {
+                let changes: Vec<&Change> = dimensions
+                    .iter()
+                    .filter(|dimension| dimension.noun == noun)
+                    .flat_map(|dimension| &dimension.changes)
+                    .collect();
+                let tried = changes
+                    .iter()
+                    .filter(|change| frames.iter().any(|frame| frame.contains(change)))
+                    .count();
+                (!changes.is_empty())
+                    .then(|| format!("{tried} of {}", counted(changes.len() as u64, noun)))
+            });
         let coverage = format!(
             "{}, with {}",
             counted(frames.len() as u64, "frame"),
-            coverage.join(", ")
+            coverage.collect::<Vec<_>>().join(", ")
         );
         HuntResult { findings, coverage }
     }
