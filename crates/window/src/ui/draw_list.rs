@@ -156,6 +156,15 @@ pub fn rows(
             rows.sort_by(|one, other| time(other).total_cmp(&time(one)));
         }
     }
+
+    // Without the headings, a program that draws in two passes would give two rows that look alike.
+    if passes.iter().any(|&pass| pass != passes[0]) {
+        for row in &mut rows {
+            let (name, target) = passes[row.step];
+            let pass = name.map_or_else(|| scene.target_name(target), str::to_owned);
+            row.name = format!("{} · {pass}", row.name);
+        }
+    }
     rows
 }
 
