@@ -44,6 +44,16 @@ impl AttachmentPoint {
         }
     }
 
+    /// Returns the name that a scene gives the point.
+    pub fn name(self) -> String {
+        match self {
+            Self::Color(index) => format!("color{index}"),
+            Self::Depth => "depth".into(),
+            Self::Stencil => "stencil".into(),
+            Self::DepthStencil => "depth_stencil".into(),
+        }
+    }
+
     pub fn is_color(self) -> bool {
         matches!(self, Self::Color(_))
     }

@@ -7,12 +7,35 @@ pub enum PolygonMode {
     Point,
 }
 
+impl PolygonMode {
+    /// Returns OpenGL's name for the mode, in lower case and without `GL_`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fill => "fill",
+            Self::Line => "line",
+            Self::Point => "point",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CullFace {
     None,
     Back,
     Front,
     FrontAndBack,
+}
+
+impl CullFace {
+    /// Returns OpenGL's name for the faces, in lower case and without `GL_`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Back => "back",
+            Self::Front => "front",
+            Self::FrontAndBack => "front_and_back",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

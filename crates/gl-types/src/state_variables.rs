@@ -1,7 +1,6 @@
 //! The pipeline state as a list of named variables, for display.
 
 use crate::pipeline_state::{PipelineState, Rect};
-use crate::raster::{CullFace, PolygonMode};
 
 /// One part of a [`PipelineState`], named after the scene command that sets it.
 pub struct StateVariable {
@@ -25,8 +24,8 @@ impl StateVariable {
         variable("Viewport", |state| indexed(state.viewports.map(|rect| rectangle(rect, "whole target")))),
         variable("DepthRange", |state| indexed(state.depth_ranges.map(words))),
         variable("FrontFace", |state| state.front_face.name().into()),
-        variable("CullFace", |state| cull_face(state.cull).into()),
-        variable("PolygonMode", |state| polygon_mode(state.polygon_mode).into()),
+        variable("CullFace", |state| state.cull.name().into()),
+        variable("PolygonMode", |state| state.polygon_mode.name().into()),
         variable("PolygonOffset", |state| or_off(state.polygon_offset.map(|offset| words([offset.factor, offset.units])))),
         variable("LineWidth", |state| state.line_width.to_string()),
         variable("PointSize", |state| state.point_size.to_string()),
@@ -76,23 +75,6 @@ fn rectangle(rect: Option<Rect>, otherwise: &str) -> String {
     rect.map_or(otherwise.into(), |rect| {
         format!("{} {}", words(rect.corner), words(rect.size))
     })
-}
-
-fn cull_face(face: CullFace) -> &'static str {
-    match face {
-        CullFace::None => "none",
-        CullFace::Back => "back",
-        CullFace::Front => "front",
-        CullFace::FrontAndBack => "front_and_back",
-    }
-}
-
-fn polygon_mode(mode: PolygonMode) -> &'static str {
-    match mode {
-        PolygonMode::Fill => "fill",
-        PolygonMode::Line => "line",
-        PolygonMode::Point => "point",
-    }
 }
 
 /// Formats a list whose first half is for RGB and whose second is for alpha. Equal halves are written once.

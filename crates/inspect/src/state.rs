@@ -1,7 +1,7 @@
 //! Lists everything that one draw or dispatch is made with, and the line of the scene that sets each part.
 
 use diagnostics::Span;
-use gl_types::{AttachmentPoint, PipelineState, StateVariable};
+use gl_types::{PipelineState, StateVariable};
 use render::{DrawCall, ProgramCall};
 use scene::{Scene, Step, TextureId};
 
@@ -149,12 +149,7 @@ fn framebuffer_rows(probe: &Probe<'_>, step: usize) -> Vec<Row> {
         .iter()
         .flat_map(|&target| &scene.targets[target].attachments)
     {
-        let point = match attachment.point {
-            AttachmentPoint::Color(index) => format!("color{index}"),
-            AttachmentPoint::Depth => "depth".into(),
-            AttachmentPoint::Stencil => "stencil".into(),
-            AttachmentPoint::DepthStencil => "depth_stencil".into(),
-        };
+        let point = attachment.point.name();
         let layer = attachment
             .layer
             .map(|layer| format!(", layer {layer}"))

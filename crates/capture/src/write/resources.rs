@@ -1,8 +1,8 @@
 //! Declares each buffer, texture, sampler and framebuffer just before its first use, and binds them.
 
 use gl_types::{
-    AttachmentPoint, DepthStencilMode, Filter, SamplerState, Sampling, ScalarType, TextureKind,
-    TextureParameters, TextureStorage, TextureTarget,
+    DepthStencilMode, Filter, SamplerState, Sampling, ScalarType, TextureKind, TextureParameters,
+    TextureStorage, TextureTarget,
 };
 
 use super::text::{float, floats, option, spaced};
@@ -127,12 +127,7 @@ pub fn declare_framebuffer(writer: &mut Writer<'_>, id: FramebufferId) -> String
         .attachments
         .iter()
         .map(|attachment| {
-            let point = match attachment.point {
-                AttachmentPoint::Color(index) => format!("color{index}"),
-                AttachmentPoint::Depth => "depth".into(),
-                AttachmentPoint::Stencil => "stencil".into(),
-                AttachmentPoint::DepthStencil => "depth_stencil".into(),
-            };
+            let point = attachment.point.name();
             let layer = attachment
                 .layer
                 .map(|layer| format!(" layer={layer}"))

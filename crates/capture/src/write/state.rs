@@ -1,6 +1,6 @@
 //! Writes the state that a step needs, where it differs from what is in force.
 
-use gl_types::{Blend, CullFace, Multisample, PipelineState, PolygonMode, Rect, StencilFace};
+use gl_types::{Blend, Multisample, PipelineState, Rect, StencilFace};
 
 use super::text::{Text, float, floats, spaced};
 use crate::frame::State;
@@ -100,8 +100,8 @@ const OF_EVERY_DRAW: [Lines; 21] = [
         )
     },
     |state| format!("FrontFace {}", state.pipeline.front_face.name()),
-    |state| format!("CullFace {}", cull_face(state.pipeline.cull)),
-    |state| format!("PolygonMode {}", polygon_mode(state.pipeline.polygon_mode)),
+    |state| format!("CullFace {}", state.pipeline.cull.name()),
+    |state| format!("PolygonMode {}", state.pipeline.polygon_mode.name()),
     |state| {
         format!(
             "PolygonOffset {}",
@@ -231,23 +231,6 @@ fn blend_switches(blends: &[Blend]) -> String {
                 )
             })
             .collect::<String>()
-}
-
-fn cull_face(face: CullFace) -> &'static str {
-    match face {
-        CullFace::None => "none",
-        CullFace::Back => "back",
-        CullFace::Front => "front",
-        CullFace::FrontAndBack => "front_and_back",
-    }
-}
-
-fn polygon_mode(mode: PolygonMode) -> &'static str {
-    match mode {
-        PolygonMode::Fill => "fill",
-        PolygonMode::Line => "line",
-        PolygonMode::Point => "point",
-    }
 }
 
 /// Writes one piece of state. Its line in the initial state serves as its key.
