@@ -39,6 +39,17 @@ fn a_program_that_gives_no_frame_gets_the_reason() {
 }
 
 #[test]
+fn a_program_that_finds_no_display_gets_the_way_to_make_one() {
+    let host = Host::new();
+    let mut capture = host.command(TESSLAB, "capture -- sh -c 'exit 1'");
+    capture.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+
+    Run::from(capture.output().unwrap())
+        .exits(2)
+        .says("xvfb-run -a");
+}
+
+#[test]
 fn nothing_is_overwritten() {
     let host = Host::new();
     host.folder.write("mine/frame.glib", "# mine");

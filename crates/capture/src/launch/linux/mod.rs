@@ -121,6 +121,13 @@ impl Launched {
 
     /// Returns the help for a program that ended with no word from the recorder.
     pub fn why_not_entered(&self) -> &'static str {
+        let has_display = ["DISPLAY", "WAYLAND_DISPLAY"]
+            .into_iter()
+            .filter_map(env::var_os)
+            .any(|name| !name.is_empty());
+        if !has_display {
+            return "there is no display, so if the program opens a window, put `xvfb-run -a` before `tesslab`. If it needs none, see that it runs by itself here, and is a dynamically linked program that uses EGL";
+        }
         "see that it runs by itself here, and uses OpenGL through GLX or EGL. The recorder cannot enter a static, 32-bit or set-user-ID program, one in a sandbox, or one whose script replaces LD_PRELOAD"
     }
 }
