@@ -34,12 +34,12 @@ impl Comparison {
         } = self;
         let Some([left, top, right, bottom]) = self.bounds else {
             return format!(
-                "no pixel differs by enough to count; the largest difference is {max_delta} levels"
+                "no pixel differs by enough to count; the largest difference is {max_delta}/255"
             );
         };
         let all = u64::from(width) * u64::from(height);
         format!(
-            "{pixels} of {all} pixels differ, by up to {max_delta} levels, between ({left}, \
+            "{pixels} of {all} pixels differ, by up to {max_delta}/255, between ({left}, \
              {top}) and ({right}, {bottom})"
         )
     }

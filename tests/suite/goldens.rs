@@ -180,7 +180,7 @@ fn a_scene_can_state_its_tolerance() {
         .edit("s.glib", "0.6", "0.62")
         .run("test .")
         .exits(1)
-        .says("by up to 5 levels");
+        .says("by up to 5/255");
     folder
         .write("s.glib", folder.read("s.glib") + "Tolerance 5")
         .run("test .")

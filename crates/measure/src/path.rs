@@ -133,7 +133,10 @@ impl Stops {
                 zoom: start.zoom * zoom,
                 ..start.clone()
             },
-            label: format!("{} times as far, turned by {degrees}°", rounded(distance)),
+            label: format!(
+                "{} times the camera's distance, orbited by {degrees}°",
+                rounded(distance)
+            ),
         })
     }
 }
