@@ -46,7 +46,7 @@ pub use shader::{InputLocation, PREFIX, ShaderSource};
 pub use stage::Stage;
 pub use state_variables::StateVariable;
 pub use tessellation::{Domain, LevelSlot, Spacing, TessLevels, Tessellation};
-pub use texel_format::TexelFormat;
+pub use texel_format::{TexelFormat, encode_srgb};
 pub use texture::{Sampling, Texels, TextureKind};
 pub use texture_storage::{TextureRegion, TextureStorage};
 pub use topology::{SplitFaces, Topology};

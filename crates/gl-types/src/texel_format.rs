@@ -2,6 +2,15 @@
 
 use super::{ElementType, ScalarType};
 
+/// Encodes a linear colour channel as sRGB, which undoes the decoding that a sampler does.
+pub fn encode_srgb(linear: f64) -> f64 {
+    if linear <= 0.003_130_8 {
+        12.92 * linear
+    } else {
+        1.055 * linear.powf(1.0 / 2.4) - 0.055
+    }
+}
+
 /// The channels and component type of a texture's texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TexelFormat {

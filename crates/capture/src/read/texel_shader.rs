@@ -1,6 +1,6 @@
 //! Reads a texture with a compute shader. OpenGL ES has no `glGetTexImage`, and cannot attach every format to a framebuffer.
 
-use gl_types::{ElementType, ScalarType, TexelFormat, TextureStorage, TextureTarget};
+use gl_types::{ElementType, ScalarType, TexelFormat, TextureStorage, TextureTarget, encode_srgb};
 use recorder::constants::*;
 use recorder::functions;
 
@@ -37,14 +37,6 @@ void main() {{
 }}"))
 }
 
-fn to_srgb(linear: f64) -> f64 {
-    if linear <= 0.003_130_8 {
-        12.92 * linear
-    } else {
-        1.055 * linear.powf(1.0 / 2.4) - 0.055
-    }
-}
-
 /// Converts what the shader stored to texels of `format`.
 fn encode(stored: &[u8], format: TexelFormat) -> Option<Vec<u8>> {
     let sampled = match format.base() {
@@ -63,7 +55,7 @@ fn encode(stored: &[u8], format: TexelFormat) -> Option<Vec<u8>> {
                 (0..format.bytes()).for_each(|channel| {
                     ElementType::Unorm8.write(
                         if channel < 3 {
-                            to_srgb(value(channel))
+                            encode_srgb(value(channel))
                         } else {
                             value(channel)
                         },
