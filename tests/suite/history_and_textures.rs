@@ -174,6 +174,47 @@ fn each_sample_of_the_frame_is_saved_by_itself() {
 }
 
 #[test]
+fn each_sample_of_the_frame_has_its_own_stencil_value() {
+    let folder = scene(&format!(
+        "Samples 4\nStencilTest on\nStencilFunc always 200 255\nStencilOp keep keep replace\n\
+         SampleMaski 0 2\n{RED_SQUARE}"
+    ));
+    assert_eq!(
+        exported(&folder, "frame.depth --sample 0")[..2],
+        ["x,y,depth,stencil", "0,0,1,0"]
+    );
+    assert!(exported(&folder, "frame.depth --sample 1")[1].ends_with(",200"));
+}
+
+#[test]
+fn the_depth_buffer_that_a_target_is_given_is_saved_with_its_stencil() {
+    let folder = scene(&format!(
+        "TexStorage image 2d rgba8 8 8\nBindTexture 0 image\nRenderToTexture 0\n\
+         StencilTest on\nStencilFunc always 9 255\nStencilOp keep keep replace\n{RED_SQUARE}"
+    ));
+    let rows = exported(&folder, "line6.depth");
+    assert_eq!(rows[0], "x,y,depth,stencil");
+    assert!(rows[1].ends_with(",9"), "{}", rows[1]);
+}
+
+#[test]
+fn a_multisample_srgb_texture_is_saved_as_it_is_stored() {
+    // A linear 0.5 is stored as 1.055 × 0.5^(1 / 2.4) − 0.055 = 0.7354, which is 187.5 of 255. Alpha is never encoded.
+    let folder = scene(
+        "TexStorage image 2d_multisample srgb8_alpha8 8 8 samples=4\nFramebuffer first color0 image\nBindFramebuffer first\n\
+         Enable framebuffer_srgb\nDisable blend\nFragment flat.frag\nProgram Grey uColor {0.5 0 1 0.2}\nQuadXY 0",
+    );
+    let bytes: Vec<f64> = exported(&folder, "image --sample 2")[1]
+        .split(',')
+        .skip(2)
+        .map(|channel| channel.parse::<f64>().unwrap() * 255.0)
+        .collect();
+    assert!(bytes.iter().all(|byte| (byte - byte.round()).abs() < 1e-3));
+    assert!((bytes[0] - 187.5).abs() < 0.51, "{bytes:?}");
+    assert_eq!([1, 2, 3].map(|at| bytes[at].round()), [0.0, 255.0, 51.0]);
+}
+
+#[test]
 fn a_case_keeps_a_size_that_the_command_line_overrides() {
     let folder = scene(&format!("{RED_SQUARE}Case wide @Size [20 10]"));
     assert_eq!(folder.render("s.glib --case wide").dimensions(), (20, 10));

@@ -6,7 +6,6 @@ mod saving;
 
 use diagnostics::{Code, Diagnostic, Result, counted};
 use gl_types::{ScalarType, TexelFormat, TextureStorage, TextureTarget};
-use gpu::Framebuffer;
 use scene::{Scene, TargetId, TextureId};
 
 pub use self::display::{Display, INFINITY_COLOR, NAN_COLOR};
@@ -81,7 +80,10 @@ impl ImageSource {
             Self::Texture(texture) => return probe.renderer.storage_of(texture, probe.inputs),
             Self::FrameColor => (None, frame_format.color, frame_format.samples),
             Self::Depth(None) => (None, frame_format.depth_stencil, frame_format.samples),
-            Self::Depth(Some(target)) => (Some(target), TexelFormat::Depth24, 0),
+            Self::Depth(Some(target)) => {
+                let format = probe.scene().targets[target].own_depth_stencil;
+                (Some(target), format.unwrap_or(TexelFormat::Depth24), 0)
+            }
         };
         let [width, height] = probe.renderer.size_of(target, probe.inputs);
         let (target, samples) = if samples > 1 {
@@ -165,12 +167,11 @@ impl Image {
     ) -> Result<Self> {
         let storage = source.storage(probe);
         part.check(&storage)?;
-        let image = match source {
-            ImageSource::Texture(texture) => {
-                Self::of_texture(probe, &probe.cursor.texture_before(step, texture), part)?
-            }
+        let texture = match source {
+            ImageSource::Texture(texture) => probe.cursor.texture_before(step, texture),
             ImageSource::Depth(Some(target)) => {
-                Self::of_depths(&probe.cursor.target_before(step, target))?
+                let framebuffer = probe.cursor.target_before(step, target);
+                samples::copy_to_texture(probe, &framebuffer, storage)?
             }
             ImageSource::FrameColor | ImageSource::Depth(None) => {
                 let frame = probe.renderer.new_frame(probe.inputs.size, None)?;
@@ -178,10 +179,10 @@ impl Image {
                     call.draw_with(probe.inputs, call.pipeline_state());
                     Ok(())
                 })?;
-                let texture = samples::copy_to_texture(probe, &frame, storage)?;
-                Self::of_texture(probe, &texture, part)?
+                samples::copy_to_texture(probe, &frame, storage)?
             }
         };
+        let image = Self::of_texture(probe, &texture, part)?;
         probe.device().check("reading a texture")?;
         Ok(image)
     }
@@ -207,19 +208,6 @@ impl Image {
         Ok(Self {
             size,
             format: storage.format,
-            words,
-        })
-    }
-
-    fn of_depths(framebuffer: &Framebuffer) -> Result<Self> {
-        let words = framebuffer
-            .read_depths()?
-            .into_iter()
-            .map(f32::to_bits)
-            .collect();
-        Ok(Self {
-            size: framebuffer.size,
-            format: TexelFormat::Depth24,
             words,
         })
     }

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{
-    AttachmentPoint, Blit, ElementType, PipelineState, Sampling, ScalarType, ShaderSource, Stage,
-    TexelFormat, TextureParameters, TextureStorage, TextureTarget, Topology,
+    AttachmentPoint, Blit, DepthStencilMode, ElementType, Feature, PipelineState, Sampling,
+    ScalarType, ShaderSource, Stage, TexelFormat, TextureParameters, TextureStorage, TextureTarget,
+    Topology, encode_srgb,
 };
 use gpu::{Attachment, Base, Framebuffer, Program, Texture, VertexArray};
 
@@ -35,10 +36,10 @@ fn attached(probe: &Probe<'_>, storage: TextureStorage) -> Result<(Rc<Texture>, 
     ))
 }
 
-/// Copies the frame's colour buffer or its depth buffer, whichever has the format of `storage`, with all its samples.
+/// Copies a framebuffer's colour buffer or its depth and stencil buffer, whichever has the format of `storage`, with all its samples.
 pub fn copy_to_texture(
     probe: &Probe<'_>,
-    frame: &Framebuffer,
+    source: &Framebuffer,
     storage: TextureStorage,
 ) -> Result<Rc<Texture>> {
     let (texture, copy) = attached(probe, storage)?;
@@ -49,13 +50,17 @@ pub fn copy_to_texture(
         stencil,
         ..Blit::default()
     };
-    frame.blit_to(&copy, &blit, &PipelineState::DEFAULT);
+    source.blit_to(&copy, &blit, &PipelineState::DEFAULT);
     Ok(texture)
 }
 
 /// Returns a fragment shader that outputs the bits of one sample.
-fn fragment_shader(storage: &TextureStorage, part: ImagePart) -> String {
-    let (prefix, to_bits) = match storage.format.base() {
+fn fragment_shader(storage: &TextureStorage, part: ImagePart, mode: DepthStencilMode) -> String {
+    let sampled_type = match mode {
+        DepthStencilMode::Depth => storage.format.base(),
+        DepthStencilMode::Stencil => ScalarType::Uint,
+    };
+    let (prefix, to_bits) = match sampled_type {
         ScalarType::Int => ("i", "uvec4"),
         ScalarType::Uint => ("u", "uvec4"),
         _ => ("", "floatBitsToUint"),
@@ -74,11 +79,20 @@ fn fragment_shader(storage: &TextureStorage, part: ImagePart) -> String {
     )
 }
 
-pub fn read(probe: &Probe<'_>, texture: &Texture, part: ImagePart) -> Result<Image> {
+/// Returns the four words that `texelFetch` gives for each texel. `mode` matters only to a texture with both depth and stencil.
+fn fetch(
+    probe: &Probe<'_>,
+    texture: &Texture,
+    part: ImagePart,
+    mode: DepthStencilMode,
+) -> Result<Vec<u32>> {
     let device = probe.device();
     let stages = [
         ShaderSource::generated(Stage::Vertex, VERTEX_SHADER),
-        ShaderSource::generated(Stage::Fragment, &fragment_shader(&texture.storage, part)),
+        ShaderSource::generated(
+            Stage::Fragment,
+            &fragment_shader(&texture.storage, part, mode),
+        ),
     ];
     let program = Program::new(device, &stages, &[]).map_err(|_| {
         Diagnostic::error(
@@ -87,7 +101,7 @@ pub fn read(probe: &Probe<'_>, texture: &Texture, part: ImagePart) -> Result<Ima
         )
     })?;
 
-    let size @ [width, height] = texture.storage.image_size(0);
+    let [width, height] = texture.storage.image_size(0);
     let storage = TextureStorage {
         target: TextureTarget::D2,
         format: TexelFormat::rgba(ElementType::U32),
@@ -99,23 +113,49 @@ pub fn read(probe: &Probe<'_>, texture: &Texture, part: ImagePart) -> Result<Ima
     framebuffer.bind();
     device.set_state(&PipelineState::DEFAULT.writing_raw_colors());
     program.bind();
-    texture.bind(0, &TextureParameters::default(), false);
+    let mut parameters = TextureParameters::default();
+    parameters.selection.depth_stencil_mode = mode;
+    texture.bind(0, &parameters, false);
     VertexArray::new(device, None)?.draw(Topology::Triangles, 0..3, 0..1, Base::default());
+    Ok(bits.read_channels(0))
+}
 
-    // A sampler reads only the depth of a depth and stencil texture.
+/// Returns the value that an sRGB texture stores for a colour channel that a sampler has decoded. Both are the bits of floats.
+fn as_stored_in_srgb(decoded: u32) -> u32 {
+    let byte = (255.0 * encode_srgb(f32::from_bits(decoded).into())).round();
+    (byte as f32 / 255.0).to_bits()
+}
+
+/// Reads the sample that `part` selects. On a driver that cannot sample stencil values, the image has only the depths.
+pub fn read(probe: &Probe<'_>, texture: &Texture, part: ImagePart) -> Result<Image> {
+    let can_sample_stencil = probe.device().has(Feature::STENCIL_TEXTURING);
     let format = match texture.storage.format {
-        format if format.is_depth() => TexelFormat::Depth32Float,
+        TexelFormat::Depth24Stencil8 if !can_sample_stencil => TexelFormat::Depth24,
+        TexelFormat::Depth32FloatStencil8 if !can_sample_stencil => TexelFormat::Depth32Float,
         format => format,
     };
+
+    let mut fetched = fetch(probe, texture, part, DepthStencilMode::Depth)?;
+    let texels = fetched.chunks_exact_mut(4);
+    if format.is_depth() && format.has_stencil() {
+        let stencils = fetch(probe, texture, part, DepthStencilMode::Stencil)?;
+        for (texel, stencil) in texels.zip(stencils.chunks_exact(4)) {
+            texel[1] = stencil[0];
+        }
+    } else if matches!(format, TexelFormat::Srgb8 | TexelFormat::Srgb8Alpha8) {
+        for channel in texels.flat_map(|texel| &mut texel[..3]) {
+            *channel = as_stored_in_srgb(*channel);
+        }
+    }
+
     let channels = format.channels().len();
-    let words = bits
-        .read_channels(0)
+    let words = fetched
         .chunks_exact(4)
         .flat_map(|texel| &texel[..channels])
         .copied()
         .collect();
     Ok(Image {
-        size,
+        size: texture.storage.image_size(0),
         format,
         words,
     })
