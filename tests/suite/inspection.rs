@@ -510,6 +510,51 @@ void main() {{
 }
 
 #[test]
+fn the_cage_of_a_one_vertex_patch_is_its_vertex_only_if_that_places_the_surface() {
+    // The surface is the square from -0.5 to 0.5. The vertex is at its centre, and its colour could pass for a point at (0.8, 0.8).
+    for (centre, has_corners) in [("vCentre[0].xy", false), ("vec2(0)", true)] {
+        let folder = Folder::with(&format!(
+            "\
+--- s.glib
+Ortho -1 1 -1 1
+Background 0 0 0
+Vertex s.vert
+TessEvaluation s.tes
+Fragment s.frag
+Program Square
+NumPatchVertices 1
+Draw gl_patches 1
+--- s.vert
+#version 400 core
+out vec3 vCentre, vColor;
+void main() {{ vCentre = vec3(0); vColor = vec3(0.8, 0.8, 0); }}
+--- s.tes
+#version 400 core
+layout(quads) in;
+in vec3 vCentre[], vColor[];
+out vec3 teColor;
+uniform mat4 mvp;
+void main() {{ teColor = vColor[0]; gl_Position = mvp * vec4({centre} + gl_TessCoord.xy - 0.5, 0, 1); }}
+--- s.frag
+#version 400 core
+in vec3 teColor;
+out vec4 color;
+void main() {{ color = vec4(teColor, 1); }}"
+        ));
+
+        let picture = folder.render("s.glib --size 200x200 --overlay cage");
+
+        assert_eq!(picture[(180, 20)].0, BLACK, "{centre}");
+        assert_eq!(picture[(48, 48)].0 != BLACK, has_corners, "{centre}");
+        assert_eq!(
+            picture[(100, 100)].0 == [204, 204, 0],
+            has_corners,
+            "{centre}"
+        );
+    }
+}
+
+#[test]
 fn axes_and_labels_are_drawn() {
     assert_ne!(overlaid("axes")[(140, 128)].0, ORANGE);
     let labels = overlaid("labels");

@@ -39,7 +39,7 @@ impl Cage {
         let size = draw.patch_size();
         let first_patch = range.instances.start * draw.call.patches() + range.vertices.start / size;
         let net = net::of_draw(draw, first_patch as usize)?;
-        let Some(carrier) = position_carrier(draw, net.as_ref()) else {
+        let Some(carrier) = position_carrier(draw, net.as_ref(), first_patch as usize)? else {
             return Self::of_corners(draw, range, domain);
         };
 
@@ -124,15 +124,19 @@ impl Cage {
 }
 
 /// Returns the index of the vertex shader output that holds a 3D position, if there is one.
-fn position_carrier(draw: &DrawProbe<'_>, net: Option<&Net>) -> Option<usize> {
+fn position_carrier(
+    draw: &DrawProbe<'_>,
+    net: Option<&Net>,
+    live_patch: usize,
+) -> Result<Option<usize>> {
     let carriers = capture::carriers(draw.translation());
     let is_spatial = |carrier: &usize| carriers[*carrier].ty.rows > 2;
     match net {
-        Some(net) => Some(net.carrier).filter(is_spatial),
-        // A nudge is scaled by the distance between control points, so it may reveal nothing for
-        // one-vertex patches. Assume that the last 3D output is the position.
-        None if draw.patch_size() == 1 => (0..carriers.len()).rfind(is_spatial),
-        None => None,
+        Some(net) => Ok(Some(net.carrier).filter(is_spatial)),
+        None if draw.patch_size() == 1 => {
+            net::last_moving_carrier(draw, live_patch, (0..carriers.len()).filter(is_spatial))
+        }
+        None => Ok(None),
     }
 }
 

@@ -65,23 +65,38 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
             return Ok(None);
         };
 
-        // Indexed patches share vertices, so nudging one patch's control point would also move
-        // other patches. Sample only one patch in that case.
-        let is_indexed = draw.call.renumbers_vertices();
-        let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
-        let still = capture::coarse(draw, capture::surface_points(draw));
-        let surface = Surface {
-            still: draw.collect(&still, range.clone())?,
-            draw,
-            range,
-        };
-
+        let surface = Surface::sample(draw, live_patch)?;
         let Some(carrier) = surface.find_carrier(&carriers)? else {
             return Ok(None);
         };
         let edges = surface.find_edges(carrier, tessellation.domain)?;
         Ok(Some(Net { carrier, edges }))
     })
+}
+
+/// Returns the last of `candidates` that moves the surface when it is nudged by a fixed length. `of_draw` scales a nudge by the spread
+/// of the control points, so it learns nothing from a lone one-vertex patch.
+pub fn last_moving_carrier(
+    draw: &DrawProbe<'_>,
+    live_patch: usize,
+    candidates: impl DoubleEndedIterator<Item = usize>,
+) -> Result<Option<usize>> {
+    let surface = Surface::sample(draw, live_patch)?;
+    for carrier in candidates.rev() {
+        let movement = surface.movement(&Nudge {
+            carrier,
+            point: None,
+            offset: NUDGE_DIRECTION,
+        })?;
+        if surface
+            .still
+            .iter()
+            .any(|point| movement.at(point.tess_coord) > 0.0)
+        {
+            return Ok(Some(carrier));
+        }
+    }
+    Ok(None)
 }
 
 /// How far a nudge moves the surface at each point of the coarse (u, v) grid, summed over the
@@ -126,7 +141,20 @@ struct Surface<'a> {
     still: Vec<SurfaceRecord>,
 }
 
-impl Surface<'_> {
+impl<'a> Surface<'a> {
+    fn sample(draw: &'a DrawProbe<'a>, live_patch: usize) -> Result<Self> {
+        // Indexed patches share vertices, so nudging one patch's control point would also move
+        // other patches. Sample only one patch in that case.
+        let is_indexed = draw.call.renumbers_vertices();
+        let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
+        let still = capture::coarse(draw, capture::surface_points(draw));
+        Ok(Self {
+            still: draw.collect(&still, range.clone())?,
+            draw,
+            range,
+        })
+    }
+
     /// Returns a nudge that is small relative to the spread of the carrier's values.
     fn nudge_offset(&self, carrier: usize) -> Result<DVec3> {
         let values = capture::carrier_values(self.draw, carrier);
