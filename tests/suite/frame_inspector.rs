@@ -50,6 +50,54 @@ QuadXY 0 1
 uniform vec4 uColor;
 void main() { gl_FragColor = uColor; }";
 
+/// A grid of 120 by 120 one-vertex patches, each 4 pixels wide, which a compute pass lists in whatever order it happens to run.
+const APPENDED_PATCHES: &str = "\
+--- s.glib
+WindowSize 480 480
+SingleFrame
+Buffer cells 115200
+Buffer command u32 [0 1 0 0]
+BindBuffer storage 0 cells
+BindBuffer storage 1 command
+Compute list.comp
+Program List
+Dispatch 120 120
+Vertex s.vert
+TessEvaluation s.tes
+Fragment s.frag
+Program Grid
+Attribute aCell cells i32 2
+NumPatchVertices 1
+DrawIndirect gl_patches command
+--- list.comp
+#version 430 core
+layout(local_size_x = 1) in;
+layout(std430, binding = 0) buffer Cells { ivec2 cells[]; };
+layout(std430, binding = 1) buffer Command { uint count; };
+void main() { cells[atomicAdd(count, 1u)] = ivec2(gl_WorkGroupID); }
+--- s.vert
+#version 430 core
+in ivec2 aCell;
+out ivec2 vCell;
+void main() { vCell = aCell; }
+--- s.tes
+#version 430 core
+layout(quads) in;
+in ivec2 vCell[];
+flat out ivec2 teCell;
+void main() {
+    teCell = vCell[0];
+    gl_Position = vec4((vec2(teCell) + gl_TessCoord.xy) / 60.0 - 1.0, 0, 1);
+}
+--- s.frag
+#version 430 core
+flat in ivec2 teCell;
+out vec4 color;
+void main() {
+    ivec2 cell = teCell;
+    color = vec4(1, vec2(cell) / 120.0, 1);
+}";
+
 const RED: [u8; 3] = [255, 0, 0];
 const MIDDLE: (u32, u32) = (PANEL + 240, 240);
 
@@ -170,6 +218,20 @@ fn a_hidden_draw_in_the_history_leads_to_its_patch() {
     desktop.click(desktop.reads(" Sheet"));
     desktop.click_text("Patch");
     desktop.reads("Patch 1 of Sheet");
+}
+
+#[test]
+fn a_click_traces_the_patch_under_it_though_the_patches_are_listed_in_no_fixed_order() {
+    let folder = Folder::with(APPENDED_PATCHES);
+    let desktop = Desktop::open(&folder, "s.glib");
+    desktop.reads(" 28800 primitives");
+    for [column, row] in [[10, 20], [100, 50], [60, 70], [30, 90], [110, 110]] {
+        desktop.click((PANEL + 4 * column + 1, 479 - (4 * row + 1)));
+        desktop.reads(&format!("cell = ({column}, {row})"));
+        // Dropping the patch closes its panes, so the picture is at its own size again.
+        desktop.press("Escape");
+        desktop.until("the panes close", || !desktop.has_text("Pixel"));
+    }
 }
 
 #[test]

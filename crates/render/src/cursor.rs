@@ -165,7 +165,7 @@ impl Renderer {
 
         let result = self.device().preserving_framebuffer_binding(|| {
             let frame = self.offscreen_frame(if reads_frame { inputs.size } else { [1, 1] })?;
-            self.run_steps(&frame, steps, |work| work.run(inputs));
+            self.run_steps(&frame, inputs, steps, |work| work.run(inputs));
             Ok(())
         });
         self.resources.timeline.record(result);

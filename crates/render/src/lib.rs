@@ -21,6 +21,7 @@ mod cursor;
 mod dispatch;
 mod draw_inputs;
 mod feedback;
+mod first_run;
 mod host_values;
 mod input_builder;
 mod input_checks;

@@ -29,6 +29,14 @@ pub struct Pipeline {
     pub captured: Vec<Output>,
     /// Whether the shaders may write to a buffer or an image.
     pub stores: bool,
+    /// Whether the shaders call an atomic function, whose results depend on the order in which the invocations run.
+    pub uses_atomics: bool,
+}
+
+pub fn has_images(program: &Program) -> bool {
+    program.uniforms.iter().any(
+        |uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image),
+    )
 }
 
 /// The errors from a failed compile or link. Never empty.
@@ -187,11 +195,10 @@ impl Pipeline {
             }
         };
 
-        let is_image = |uniform: &gpu::Uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image);
-        let has_writable_memory =
-            program.uniforms.iter().any(is_image) || !program.storage.is_empty();
+        let has_writable_memory = has_images(&program) || !program.storage.is_empty();
         Ok(Self {
             stores: has_writable_memory && features::may_store(&translation),
+            uses_atomics: has_writable_memory && features::uses_atomics(&translation),
             captured,
             translation,
             program,

@@ -173,7 +173,7 @@ impl Renderer {
         self.device().reset_state();
         self.resources.fit_to(inputs.size);
         self.rewind();
-        self.run_steps(frame, steps.iter().copied(), do_work);
+        self.run_steps(frame, inputs, steps.iter().copied(), do_work);
         frame.bind();
         if self.has_state {
             FrameCursor::new(self, inputs).set_position(steps.len());

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::timeline::Snapshot;
 use super::{FrameInputs, Renderer};
 use crate::cursor::FrameCursor;
+use crate::first_run::FirstRun;
 
 /// What the earlier frames of a stateful scene have left for the current one. Another renderer of the same scene can
 /// start from it, on any thread.
@@ -17,6 +18,7 @@ use crate::cursor::FrameCursor;
 pub struct FrameStart {
     snapshot: Option<Arc<Snapshot>>,
     frames_past: u32,
+    first_run: Option<Arc<FirstRun>>,
 }
 
 impl Renderer {
@@ -34,10 +36,16 @@ impl Renderer {
         self.resources.timeline.frames_past.get()
     }
 
-    pub fn frame_start(&self) -> FrameStart {
+    /// Returns what another renderer needs to run the current frame. From now on, every run of it with `inputs`, here or there,
+    /// gets the same results from its dispatches' atomic functions.
+    pub fn share_frame(&self, inputs: FrameInputs<'_>) -> FrameStart {
+        let timeline = &self.resources.timeline;
+        let first_run = FirstRun::of(self, inputs).map(Arc::new);
+        timeline.first_run.replace(first_run.clone());
         FrameStart {
-            snapshot: self.resources.timeline.before.borrow().clone(),
+            snapshot: timeline.before.borrow().clone(),
             frames_past: self.frames_past(),
+            first_run,
         }
     }
 
@@ -46,6 +54,7 @@ impl Renderer {
         let timeline = &self.resources.timeline;
         timeline.before.replace(start.snapshot.clone());
         timeline.frames_past.set(start.frames_past);
+        timeline.first_run.replace(start.first_run.clone());
         timeline.invalidate_position();
     }
 

@@ -5,6 +5,7 @@ use gpu::{Framebuffer, Query, QueryTarget};
 use scene::{QueryId, Step, TransferId};
 
 use crate::dispatch::Work;
+use crate::program_call::FrameInputs;
 use crate::renderer::Renderer;
 use crate::timeline::FeedbackCount;
 use crate::transfer;
@@ -15,6 +16,7 @@ impl Renderer {
     pub(super) fn run_steps<'a>(
         &'a self,
         frame: &Framebuffer,
+        inputs: FrameInputs<'_>,
         steps: impl Iterator<Item = Step>,
         mut do_work: impl FnMut(Work<'a>),
     ) {
@@ -47,7 +49,8 @@ impl Renderer {
                     }
                 }
                 Step::Dispatch(dispatch) if self.runs(scene.dispatches[dispatch].state.is_once) => {
-                    do_work(Work::Dispatch(self.dispatch(dispatch)))
+                    do_work(Work::Dispatch(self.dispatch(dispatch)));
+                    self.agree_with_first_run(dispatch, inputs);
                 }
                 Step::Transfer(transfer) => {
                     self.run_transfer(frame, transfer);

@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use scene::{BufferId, DrawId, QueryId, TextureId, Values};
 
 use super::{Counts, HomeCamera};
+use crate::first_run::FirstRun;
 
 /// How much transform feedback last wrote to a buffer.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -57,6 +58,8 @@ pub struct Timeline {
     pub before: RefCell<Option<Arc<Snapshot>>>,
     /// The number of frames before the current one.
     pub frames_past: Cell<u32>,
+    /// The results that a frame which is being inspected must repeat in every run.
+    pub first_run: RefCell<Option<Arc<FirstRun>>>,
     /// The point in the current frame that the GPU state corresponds to, or `None` if something other than
     /// the frame's own steps has changed that state.
     pub position: RefCell<Option<FramePosition>>,

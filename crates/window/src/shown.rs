@@ -274,12 +274,16 @@ impl ShownScene {
         if is_unchanged {
             return;
         }
+        let start = renderer.share_frame(FrameInputs {
+            values: &values,
+            size: wanted.size,
+        });
         self.frame = Some(Arc::new(FrameCopy {
             build: self.build.clone(),
             values,
             size: wanted.size,
             home: renderer.home,
-            start: renderer.frame_start(),
+            start,
         }));
 
         let is_just_playing = playback == Playback::Playing

@@ -95,11 +95,21 @@ pub fn missing_feature(translation: &Translation, compiler: &Compiler) -> Option
     )
 }
 
+fn is_atomic_function(name: &str) -> bool {
+    name.starts_with("imageAtomic") || name.starts_with("atomic")
+}
+
+/// Whether a program calls an atomic memory, counter or image function.
+pub fn uses_atomics(translation: &Translation) -> bool {
+    translation.shaders.iter().any(|shader| {
+        let mut calls = shader.module.tree.calls();
+        calls.any(|(_, callee)| is_atomic_function(&callee.text))
+    })
+}
+
 /// Whether running a program can change a buffer or an image.
 pub fn may_store(translation: &Translation) -> bool {
-    let is_storing_function = |name: &str| {
-        name == "imageStore" || name.starts_with("imageAtomic") || name.starts_with("atomic")
-    };
+    let is_storing_function = |name: &str| name == "imageStore" || is_atomic_function(name);
     translation.shaders.iter().any(|shader| {
         let module = &shader.module;
         let mut blocks = module.globals.blocks.iter().map(|block| &block.qualifiers);
