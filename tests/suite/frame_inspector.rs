@@ -240,10 +240,15 @@ fn a_texel_is_read_under_the_pointer() {
     let desktop = Desktop::open(&folder, "s.glib");
     desktop.reads("primitives");
     desktop.press("2");
-    desktop.click_text("heat");
+    let row = desktop.reads("heat");
+    desktop.click(row);
     // The viewport is 224 wide, so each texel is 56.
     desktop.xdotool(&format!("mousemove {} {}", PANEL + 80, 240 + 80));
     desktop.reads("texel 1,0  r 2.5");
+
+    // The list stays where it was, so a second click in the same place goes back to the frame.
+    desktop.click(row);
+    desktop.until("the frame is back", || !desktop.has_text("texture "));
 }
 
 #[test]

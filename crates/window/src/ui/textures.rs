@@ -1,8 +1,9 @@
 //! The pane that lists the textures and render targets, and chooses how one is shown in place of the frame.
 
 use diagnostics::rounded;
-use egui::Color32;
-use egui::{Button, DragValue, RichText, ScrollArea, Slider, TextEdit, Ui};
+use egui::{
+    Button, Color32, DragValue, Frame, Margin, Panel, RichText, ScrollArea, Slider, TextEdit, Ui,
+};
 use gl_types::{TextureStorage, TextureTarget};
 use inspect::textures::{INFINITY_COLOR, ImageSource, NAN_COLOR};
 use scene::{Scene, Step};
@@ -36,13 +37,26 @@ impl TexturesPane {
         };
         let scene = shown.session.scene();
         let probe = shown.session.probe();
-        moment(ui, scene, &mut document.view);
-        if let Some(texture) = &mut document.view.texture {
-            let storage = texture.source.storage(&probe);
-            choose_image(ui, &storage, texture);
-            choose_display(ui, shown, &storage, texture);
-        }
+        ui.weak(moment(scene, &document.view));
         ui.separator();
+        // These controls go below the list, so that a click on a row does not move it from under the pointer.
+        if let Some(texture) = &mut document.view.texture {
+            let frame = Frame::NONE.inner_margin(Margin::symmetric(0, 6));
+            let panel = Panel::bottom("texture controls")
+                .frame(frame)
+                .resizable(false);
+            panel.show(ui, |ui| {
+                if document.view.chosen.is_some() {
+                    ui.horizontal(|ui| {
+                        ui.selectable_value(&mut texture.is_after_step, false, "Before");
+                        ui.selectable_value(&mut texture.is_after_step, true, "After");
+                    });
+                }
+                let storage = texture.source.storage(&probe);
+                choose_image(ui, &storage, texture);
+                choose_display(ui, shown, &storage, texture);
+            });
+        }
 
         let mut sources = sources_by_role(shown, &document.view);
         if sources.len() > MANY_TEXTURES {
@@ -95,25 +109,18 @@ impl TexturesPane {
     }
 }
 
-/// Says at which point of the frame the textures are read, and offers the choice between before and after the chosen step.
-fn moment(ui: &mut Ui, scene: &Scene, view: &mut ViewOptions) {
-    ui.horizontal_wrapped(|ui| match (view.chosen, &mut view.texture) {
-        (None, _) => drop(ui.weak("As the frame leaves them")),
-        (Some(step), texture) => {
-            if let Some(texture) = texture {
-                ui.selectable_value(&mut texture.is_after_step, false, "Before");
-                ui.selectable_value(&mut texture.is_after_step, true, "After");
-            } else {
-                ui.weak("Before");
-            }
-            let step = scene.steps[step];
-            ui.weak(format!(
-                "{}, line {}",
-                scene.title_of(step),
-                scene.span_of(step).line()
-            ));
-        }
-    });
+/// Says at which point of the frame the textures are read.
+fn moment(scene: &Scene, view: &ViewOptions) -> String {
+    let Some(step) = view.chosen.map(|step| scene.steps[step]) else {
+        return "As the frame leaves them".into();
+    };
+    let is_after = view.texture.is_some_and(|texture| texture.is_after_step);
+    format!(
+        "{} {}, line {}",
+        if is_after { "After" } else { "Before" },
+        scene.title_of(step),
+        scene.span_of(step).line()
+    )
 }
 
 /// Returns every source of images, starting with those that the chosen step writes and reads.
@@ -221,7 +228,9 @@ fn choose_display(
         .channels();
     if channels.len() > 1 {
         ui.horizontal(|ui| {
-            if !storage.format.is_depth() {
+            if storage.format.is_depth() {
+                display.channel.get_or_insert(0);
+            } else {
                 ui.selectable_value(
                     &mut display.channel,
                     None,
