@@ -142,6 +142,11 @@ fn case_buttons(ui: &mut Ui, scene: &Scene, current: &Values) -> Option<Values> 
 
 /// Shows the play button and the time. Changing the time pauses playback.
 fn time(ui: &mut Ui, app: &mut App) {
+    /// Room for the longest time that is shown, such as 0.06268.
+    const TIME_FIELD_WIDTH: f32 = 70.0;
+    /// About a digit's width. The slider gives way as the frame's number grows.
+    const CHARACTER_WIDTH: f32 = 7.0;
+
     let is_paused = app
         .document
         .as_ref()
@@ -166,13 +171,14 @@ fn time(ui: &mut Ui, app: &mut App) {
         return;
     };
     let period = shown.session.scene().timer_period;
-    let frame = shown.session.values.shown_frame();
+    let frame_label = format!("frame {}", shown.session.values.shown_frame());
     let time = &mut shown.session.values.time;
     let before = *time;
 
     // The slider covers the timer's current period, and stops just short of the next.
     let mut within_period = before.rem_euclid(period);
-    ui.spacing_mut().slider_width = (ui.available_width() - 112.0).max(20.0);
+    let labels_width = TIME_FIELD_WIDTH + CHARACTER_WIDTH * frame_label.len() as f32;
+    ui.spacing_mut().slider_width = (ui.available_width() - labels_width).max(20.0);
     controls::slider(ui, &mut within_period, 0.0..=period * 0.9999, Numbers::Real);
     if within_period != before.rem_euclid(period) {
         *time = before.div_euclid(period) * period + within_period;
@@ -180,7 +186,7 @@ fn time(ui: &mut Ui, app: &mut App) {
 
     controls::number(ui, time, Numbers::Real, 0.02);
     *is_paused |= *time != before;
-    ui.weak(format!("frame {frame}"));
+    ui.weak(frame_label);
 }
 
 /// Shows each dropped file, with a choice of the scene line that it replaces.
