@@ -188,6 +188,22 @@ fn a_chosen_draw_ends_the_frame_and_can_be_hidden_or_shown_alone() {
 }
 
 #[test]
+fn the_only_draw_is_not_tinted() {
+    let folder = sheet_in_pixels();
+    let desktop = Desktop::open(&folder, "s.glib");
+    desktop.reads("primitives");
+    desktop.press("1");
+    desktop.press("Down");
+    desktop.press("Down");
+    desktop.press("3");
+    desktop.reads("Sheet, on line");
+    desktop.press("3");
+    desktop.shows("the sheet's own colour", |picture| {
+        middle(picture) == ORANGE
+    });
+}
+
+#[test]
 fn a_click_chooses_the_draw_and_gives_its_state_and_the_pixels_history() {
     let folder = Folder::with(PASSES);
     let desktop = Desktop::open(&folder, "s.glib");

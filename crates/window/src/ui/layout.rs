@@ -273,8 +273,13 @@ impl Layout {
             return ui.max_rect();
         };
         self.show_docks(ui, document);
-        // A tint would falsify the colour that the Pixel pane explains.
-        document.view.is_highlighted = !document.panes.is_in_view(Pane::Pixel)
+        // A tint tells one draw from the others. It would falsify the colour that the Pixel pane explains.
+        let has_several_draws = document
+            .shown
+            .as_ref()
+            .is_some_and(|shown| shown.session.scene().draws.len() > 1);
+        document.view.is_highlighted = has_several_draws
+            && !document.panes.is_in_view(Pane::Pixel)
             && self.docks.draws.highlights
             && app.shows_panel
             && document.panes.is_open(Pane::Draws);
