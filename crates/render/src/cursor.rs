@@ -37,13 +37,8 @@ impl<'a> FrameCursor<'a> {
     }
 
     fn identity(&self) -> &Rc<FrameIdentity> {
-        self.identity.get_or_init(|| {
-            Rc::new(FrameIdentity {
-                values: self.inputs.values.clone(),
-                size: self.inputs.size,
-                home: self.renderer.home,
-            })
-        })
+        self.identity
+            .get_or_init(|| Rc::new(FrameIdentity::new(self.inputs, self.renderer.home)))
     }
 
     /// Records that the GPU's state is that of this frame, just before the step at index `next_step`.

@@ -7,24 +7,21 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
-use scene::{BufferId, DispatchId, DrawId, Resource, Step};
+use scene::{DispatchId, DrawId, Resource, Step};
 
 use crate::pipeline::has_images;
 use crate::program_call::FrameInputs;
 use crate::renderer::Renderer;
-use crate::timeline::FrameIdentity;
+use crate::timeline::{BufferContents, FrameIdentity};
 
 /// A dispatch, and the hidden draws before it, which may change what it reads.
 type Occasion = (DispatchId, Vec<DrawId>);
-
-/// The contents of each buffer that a dispatch can write.
-type Written = Arc<[(BufferId, Vec<u8>)]>;
 
 /// What the dispatches with atomic functions wrote when one frame was first run.
 pub struct FirstRun {
     identity: FrameIdentity,
     frames_past: u32,
-    results: Mutex<FxHashMap<Occasion, Written>>,
+    results: Mutex<FxHashMap<Occasion, Arc<BufferContents>>>,
 }
 
 impl FirstRun {
@@ -43,23 +40,18 @@ impl FirstRun {
                 .any(|call| call.program().pipeline.uses_atomics);
 
         is_recordable.then(|| Self {
-            identity: FrameIdentity {
-                values: inputs.values.clone(),
-                size: inputs.size,
-                home: renderer.home,
-            },
+            identity: FrameIdentity::new(inputs, renderer.home),
             frames_past: renderer.frames_past(),
             results: Mutex::default(),
         })
     }
 
     fn is_of(&self, renderer: &Renderer, inputs: FrameInputs<'_>) -> bool {
-        let FrameIdentity { values, size, home } = &self.identity;
-        (values, *size, *home) == (inputs.values, inputs.size, renderer.home)
+        self.identity == FrameIdentity::new(inputs, renderer.home)
             && self.frames_past == renderer.frames_past()
     }
 
-    fn results(&self) -> MutexGuard<'_, FxHashMap<Occasion, Written>> {
+    fn results(&self) -> MutexGuard<'_, FxHashMap<Occasion, Arc<BufferContents>>> {
         self.results.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -79,13 +71,9 @@ impl Renderer {
         let occasion = (dispatch, self.hidden_before(dispatch));
         let known = first_run.results().get(&occasion).cloned();
         match known {
-            Some(written) => {
-                for (buffer, bytes) in written.iter() {
-                    self.resources.buffers[*buffer].write_at(0, bytes);
-                }
-            }
+            Some(written) => written.restore(&self.resources),
             None => {
-                let written = self.read_buffers_of(dispatch);
+                let written = Arc::new(self.read_buffers_of(dispatch));
                 first_run.results().insert(occasion, written);
             }
         }
@@ -101,17 +89,13 @@ impl Renderer {
             .collect()
     }
 
-    fn read_buffers_of(&self, dispatch: DispatchId) -> Written {
+    /// Reads each buffer that a dispatch can write.
+    fn read_buffers_of(&self, dispatch: DispatchId) -> BufferContents {
         let writes = self.scene().accesses(Step::Dispatch(dispatch)).writes;
-        writes
-            .into_iter()
-            .filter_map(|resource| match resource {
-                Resource::Buffer(id) => {
-                    let buffer = &self.resources.buffers[id];
-                    Some((id, buffer.read(0..buffer.bytes())))
-                }
-                _ => None,
-            })
-            .collect()
+        let buffers = writes.into_iter().filter_map(|resource| match resource {
+            Resource::Buffer(buffer) => Some(buffer),
+            _ => None,
+        });
+        BufferContents::take(&self.resources, buffers)
     }
 }

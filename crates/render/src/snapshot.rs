@@ -1,8 +1,26 @@
 //! Saves and restores everything that a frame can change.
 
+use scene::BufferId;
+
 use super::resources::Resources;
-use super::timeline::Snapshot;
+use super::timeline::{BufferContents, Snapshot};
 use crate::textures::fill_with_zeros;
+
+impl BufferContents {
+    pub fn take(resources: &Resources, buffers: impl Iterator<Item = BufferId>) -> Self {
+        let read = |id| {
+            let buffer = &resources.buffers[id];
+            (id, buffer.read(0..buffer.bytes()))
+        };
+        Self(buffers.map(read).collect())
+    }
+
+    pub fn restore(&self, resources: &Resources) {
+        for (id, bytes) in &self.0 {
+            resources.buffers[*id].write_at(0, bytes);
+        }
+    }
+}
 
 impl Snapshot {
     pub fn take(resources: &Resources) -> Self {
@@ -10,7 +28,8 @@ impl Snapshot {
         let written = resources
             .buffers
             .iter()
-            .filter(|&(id, _)| scene.may_write(id));
+            .map(|(id, _)| id)
+            .filter(|&id| scene.may_write(id));
         let textures = scene
             .textures
             .iter()
@@ -29,18 +48,14 @@ impl Snapshot {
         };
 
         Self {
-            buffers: written
-                .map(|(id, buffer)| (id, buffer.read(0..buffer.bytes())))
-                .collect(),
+            buffers: BufferContents::take(resources, written),
             textures: textures.map(read).collect(),
             feedback_counts: resources.timeline.feedback_counts.borrow().clone(),
         }
     }
 
     pub fn restore(&self, resources: &Resources) {
-        for (id, bytes) in &self.buffers {
-            resources.buffers[*id].write_at(0, bytes);
-        }
+        self.buffers.restore(resources);
         for (id, bytes) in &self.textures {
             let texture = resources.textures.get(*id);
             // A texture that follows the frame's size starts again from zeros when that changes.

@@ -14,7 +14,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 use scene::{BufferId, DrawId, QueryId, TextureId, Values};
 
-use super::{Counts, HomeCamera};
+use super::{Counts, FrameInputs, HomeCamera};
 use crate::first_run::FirstRun;
 
 /// How much transform feedback last wrote to a buffer.
@@ -25,10 +25,14 @@ pub struct FeedbackCount {
     pub bytes_needed: usize,
 }
 
+/// A copy of some buffers' bytes.
+#[derive(Default, PartialEq)]
+pub struct BufferContents(pub Vec<(BufferId, Vec<u8>)>);
+
 /// A copy of all the state that a frame can change.
 #[derive(Default)]
 pub struct Snapshot {
-    pub buffers: Vec<(BufferId, Vec<u8>)>,
+    pub buffers: BufferContents,
     /// The bytes of all of each texture's levels. A multisample texture has none, and is restored to zeros.
     pub textures: Vec<(TextureId, Vec<u8>)>,
     pub feedback_counts: ArenaMap<BufferId, FeedbackCount>,
@@ -40,6 +44,16 @@ pub struct FrameIdentity {
     pub values: Values,
     pub size: [u32; 2],
     pub home: HomeCamera,
+}
+
+impl FrameIdentity {
+    pub fn new(inputs: FrameInputs<'_>, home: HomeCamera) -> Self {
+        Self {
+            values: inputs.values.clone(),
+            size: inputs.size,
+            home,
+        }
+    }
 }
 
 /// How far the current frame has been executed, and with which inputs.
