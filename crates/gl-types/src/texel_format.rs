@@ -145,6 +145,10 @@ impl TexelFormat {
         )
     }
 
+    pub fn is_srgb(self) -> bool {
+        matches!(self, Self::Srgb8 | Self::Srgb8Alpha8)
+    }
+
     /// Returns the sRGB format whose texels have the same bytes as this one's, if there is one.
     pub fn as_srgb(self) -> Option<Self> {
         match self {

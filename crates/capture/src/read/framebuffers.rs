@@ -132,9 +132,7 @@ pub fn intern(
         attachments,
         lacks_alpha: false,
         lacks_color: false,
-        is_srgb: images
-            .iter()
-            .any(|(storage, _)| storage.format.as_srgb() == Some(storage.format)),
+        is_srgb: images.iter().any(|(storage, _)| storage.format.is_srgb()),
     }
 }
 

@@ -314,8 +314,8 @@ pub fn read_unit(
     let levels =
         parameters.selection.base_level as usize..parameters.selection.max_level as usize + 1;
     let compares = format.is_depth() && enumerant(in_force, TEXTURE_COMPARE_MODE) != NONE;
-    let skips_decoding = format.as_srgb() == Some(format)
-        && enumerant(in_force, TEXTURE_SRGB_DECODE_EXT) == SKIP_DECODE_EXT;
+    let skips_decoding =
+        format.is_srgb() && enumerant(in_force, TEXTURE_SRGB_DECODE_EXT) == SKIP_DECODE_EXT;
     if state.mag_filter == Some(Filter::Linear)
         && [TEXTURE_WRAP_S, TEXTURE_WRAP_T]
             .into_iter()

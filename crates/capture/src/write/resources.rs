@@ -71,7 +71,7 @@ fn filled_line(
     writer.folder.textures.insert(id, path.clone());
     match writer.use_file(path) {
         path if path.ends_with("ktx") => format!("{} file={path}", storage_line(name, storage)),
-        path if storage.format.as_srgb() == Some(storage.format) => {
+        path if storage.format.is_srgb() => {
             format!("TexImage {name} 2d srgb {path}")
         }
         path => format!("TexImage {name} 2d {path}"),

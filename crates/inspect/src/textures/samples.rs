@@ -142,7 +142,7 @@ pub fn read(probe: &Probe<'_>, texture: &Texture, part: ImagePart) -> Result<Ima
         for (texel, stencil) in texels.zip(stencils.chunks_exact(4)) {
             texel[1] = stencil[0];
         }
-    } else if matches!(format, TexelFormat::Srgb8 | TexelFormat::Srgb8Alpha8) {
+    } else if format.is_srgb() {
         for channel in texels.flat_map(|texel| &mut texel[..3]) {
             *channel = as_stored_in_srgb(*channel);
         }
