@@ -256,8 +256,10 @@ fn a_texel_is_read_under_the_pointer() {
     let desktop = Desktop::open(&folder, "s.glib");
     desktop.reads("primitives");
     desktop.press("2");
+    desktop.reads("heat");
+    desktop.wait_for_rest();
     let row = desktop.reads("heat");
-    desktop.click(row);
+    desktop.click_text("heat");
     // The viewport is 224 wide, so each texel is 56.
     desktop.xdotool(&format!("mousemove {} {}", PANEL + 80, 240 + 80));
     desktop.reads("texel 1,0  r 2.5");
